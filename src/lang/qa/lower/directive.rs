@@ -1,0 +1,72 @@
+//! `#symbols` and `#input`.
+
+use super::scope::Scope;
+use super::{Lowered, Lowering, bytes_of};
+use crate::lang::csv;
+use crate::lang::qa::Input;
+use crate::lang::qa::grammar::{Kind, Node};
+use crate::lang::qa::statements::Tokenized;
+use crate::lang::qa::write;
+use crate::logic::diagnostic::nearest;
+use crate::logic::{Comparator, Constant, Diagnostic};
+
+type Item<'s> = (Node<'s>, Option<Node<'s>>);
+
+impl Lowering<'_, '_> {
+    pub(super) fn add_directive(&mut self, name: &str, items: &[Item], at: Tokenized) -> Lowered {
+        let help = match (name, nearest(name, ["symbols", "input"])) {
+            ("symbols", _) => return self.add_symbols(items, at),
+            ("input", _) => return self.add_input(items, at),
+            ("show" | "const" | "include" | "program" | "external" | "defined", _) => {
+                "it belongs to answer set programming; remove it, and ask a query".into()
+            }
+            (_, Some(near)) => format!("did you mean #{near}?"),
+            _ => "the directives are #symbols and #input; a comment starts with `%`".into(),
+        };
+        let error = Diagnostic::error(format!("there is no directive #{name}"));
+        Err(error.at(self.source, at.span(0..1)).help(help))
+    }
+
+    fn add_symbols(&mut self, items: &[Item], statement: Tokenized) -> Lowered {
+        let mut scope = Scope::new(self.source, statement, self.reader.symbols);
+        for (symbol, alias) in items {
+            if let Some(alias) = alias {
+                return Err(scope.error(alias, "#symbols takes no `as`").help("list the names"));
+            }
+            self.unit.symbol_order.push(scope.constant(symbol)?);
+        }
+        Ok(())
+    }
+
+    fn text_of(&mut self, node: &Node, statement: Tokenized) -> Result<String, Diagnostic> {
+        let value = Scope::new(self.source, statement, self.reader.symbols).constant(node)?;
+        Ok(match self.reader.symbols.get(value) {
+            Constant::Name(text) | Constant::Str(text) => text.into(),
+            _ => write::value(self.reader.symbols, value),
+        })
+    }
+
+    fn add_input(&mut self, items: &[Item], statement: Tokenized) -> Lowered {
+        let source = self.source;
+        let misuse = |message: String, bytes| {
+            let example = "write `#input \"people.csv\" as person, header = yes.`";
+            Diagnostic::error(message).at(source, bytes).help(example)
+        };
+        let Some(((file, alias), options)) = items.split_first() else {
+            return Err(misuse("#input needs a file".into(), statement.whole()));
+        };
+        let predicate = alias.as_ref().map(|alias| self.text_of(alias, statement)).transpose()?;
+        let mut csv = csv::Options { predicate, ..csv::Options::default() };
+        for (option, alias) in options {
+            let bytes = bytes_of(option, statement);
+            let (Kind::Compare(Comparator::Equal, sides), None) = (&option.kind, alias) else {
+                return Err(misuse("an option has the form `name = value`".into(), bytes));
+            };
+            let (name, value) = (self.text_of(&sides[0], statement)?, self.text_of(&sides[1], statement)?);
+            csv.set(&name, &value).map_err(|message| misuse(message, bytes))?;
+        }
+        let path = self.text_of(file, statement)?;
+        self.inputs.push(Input { path, csv, bytes: bytes_of(file, statement) });
+        Ok(())
+    }
+}

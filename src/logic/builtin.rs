@@ -1,0 +1,125 @@
+//! Comparisons and arithmetic. They are generic over their leaves, so that clauses (over terms)
+//! and loop plans (over symbol numbers) share one meaning.
+
+use std::cmp::Ordering;
+
+use super::{Constant, Fault, Number, Operator, Symbols, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr<T> {
+    Leaf(T),
+    Apply(Operator, Box<[Expr<T>; 2]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparator {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Comparison<T> {
+    pub comparator: Comparator,
+    pub left: Expr<T>,
+    pub right: Expr<T>,
+}
+
+impl Comparator {
+    pub fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
+}
+
+impl<T: Copy> Expr<T> {
+    pub fn leaf(&self) -> Option<T> {
+        match self {
+            Self::Leaf(leaf) => Some(*leaf),
+            Self::Apply(..) => None,
+        }
+    }
+
+    pub fn leaves(&self) -> Vec<T> {
+        match self {
+            Self::Leaf(leaf) => vec![*leaf],
+            Self::Apply(_, sides) => sides.iter().flat_map(Self::leaves).collect(),
+        }
+    }
+
+    pub fn map<U>(&self, change: &mut impl FnMut(T) -> U) -> Expr<U> {
+        match self {
+            Self::Leaf(leaf) => Expr::Leaf(change(*leaf)),
+            Self::Apply(operator, sides) => {
+                Expr::Apply(*operator, Box::new([sides[0].map(change), sides[1].map(change)]))
+            }
+        }
+    }
+
+    pub fn number(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<Number, Fault> {
+        match self {
+            Self::Leaf(leaf) => match symbols.get(value(*leaf)) {
+                Constant::Number(number) => Ok(number.clone()),
+                _ => Err(Fault::NotANumber),
+            },
+            Self::Apply(operator, sides) => {
+                sides[0].number(symbols, value)?.apply(*operator, &sides[1].number(symbols, value)?)
+            }
+        }
+    }
+
+    /// The expression's value, interning a computed number.
+    pub fn value(&self, symbols: &mut Symbols, value: &impl Fn(T) -> Value) -> Result<Value, Fault> {
+        match self {
+            Self::Leaf(leaf) => Ok(value(*leaf)),
+            Self::Apply(..) => self.number(symbols, value).map(|number| symbols.number(number)),
+        }
+    }
+}
+
+impl<T: Copy> Comparison<T> {
+    pub fn leaves(&self) -> Vec<T> {
+        [self.left.leaves(), self.right.leaves()].concat()
+    }
+
+    pub fn map<U>(&self, change: &mut impl FnMut(T) -> U) -> Comparison<U> {
+        let (left, right) = (self.left.map(change), self.right.map(change));
+        Comparison { comparator: self.comparator, left, right }
+    }
+
+    /// Both sides, when neither computes.
+    pub fn plain_sides(&self) -> Option<(T, T)> {
+        self.left.leaf().zip(self.right.leaf())
+    }
+
+    /// Reads an equation as giving a value to an unknown leaf from known ones.
+    pub fn assignment(&self, known: impl Fn(T) -> bool) -> Option<(T, &Expr<T>)> {
+        if self.comparator != Comparator::Equal {
+            return None;
+        }
+        [(&self.left, &self.right), (&self.right, &self.left)].into_iter().find_map(|(to, from)| {
+            let target = to.leaf().filter(|&target| !known(target))?;
+            from.leaves().into_iter().all(&known).then_some((target, from))
+        })
+    }
+
+    pub fn holds(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<bool, Fault> {
+        let number = |side: &Expr<T>| side.number(symbols, value);
+        let order = match (self.left.leaf(), self.right.leaf()) {
+            (Some(a), Some(b)) => symbols.compare(value(a), value(b)),
+            (Some(a), None) => symbols.get(value(a)).cmp(&Constant::Number(&number(&self.right)?)),
+            (None, Some(b)) => Constant::Number(&number(&self.left)?).cmp(&symbols.get(value(b))),
+            (None, None) => number(&self.left)?.cmp(&number(&self.right)?),
+        };
+        Ok(self.comparator.accepts(order))
+    }
+}

@@ -1,0 +1,114 @@
+//! The knowledge base: what each file or entry stated. Cloning one is cheap, which is how a failed
+//! entry changes nothing and how undo works.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::source::Origin;
+use super::{Clause, Place, Pred, PredMap, Query, Source, SourceId, Table, Value};
+
+/// What one text stated.
+#[derive(Clone, Debug)]
+pub struct Unit {
+    pub source: Arc<Source>,
+    /// Everything but the ground facts.
+    pub clauses: Vec<Arc<Clause>>,
+    pub tables: Vec<Arc<Table>>,
+    pub queries: Vec<Query>,
+    /// Symbols whose numbers the text fixes, in order.
+    pub symbol_order: Vec<Value>,
+    /// The first place where a body or query uses each predicate.
+    pub uses: Vec<(Pred, Range<usize>)>,
+    /// The text whose directive brought this one in.
+    pub included_by: Option<SourceId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Knowledge {
+    pub units: Vec<Arc<Unit>>,
+}
+
+/// A clause or a fact, where both are handled alike.
+pub type Statement = Arc<Clause>;
+
+impl Unit {
+    pub fn new(source: Arc<Source>) -> Self {
+        Self {
+            source,
+            clauses: Vec::new(),
+            tables: Vec::new(),
+            queries: Vec::new(),
+            symbol_order: Vec::new(),
+            uses: Vec::new(),
+            included_by: None,
+        }
+    }
+
+    pub fn fact_count(&self) -> usize {
+        self.tables.iter().map(|table| table.len()).sum()
+    }
+
+    pub fn statement_count(&self) -> usize {
+        self.fact_count() + self.clauses.len()
+    }
+
+    /// Facts and clauses in the order of the text. Each is built only when it is reached.
+    pub fn statements(&self) -> impl Iterator<Item = Statement> + '_ {
+        let rows = self.tables.iter().enumerate().flat_map(|(index, table)| {
+            (0..table.len()).map(move |row| (table.place(row), Some(index), row))
+        });
+        let clauses = self.clauses.iter().enumerate().map(|(row, c)| (c.place, None, row));
+        let mut order: Vec<_> = rows.chain(clauses).collect();
+        order.sort();
+        order.into_iter().map(|(place, table, row)| match table {
+            Some(table) => Arc::new(Clause::fact(&self.tables[table].atom(row), place)),
+            None => Arc::clone(&self.clauses[row]),
+        })
+    }
+}
+
+impl Knowledge {
+    pub fn clauses(&self) -> impl Iterator<Item = &Arc<Clause>> {
+        self.units.iter().flat_map(|unit| &unit.clauses)
+    }
+
+    pub fn tables(&self) -> impl Iterator<Item = &Arc<Table>> {
+        self.units.iter().flat_map(|unit| &unit.tables)
+    }
+
+    pub fn queries(&self) -> impl Iterator<Item = &Query> {
+        self.units.iter().flat_map(|unit| &unit.queries)
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = Statement> + '_ {
+        self.units.iter().flat_map(|unit| unit.statements())
+    }
+
+    pub fn statement_count(&self) -> usize {
+        self.units.iter().map(|unit| unit.statement_count()).sum()
+    }
+
+    /// The predicates that a fact or a head defines, in order of appearance.
+    pub fn defined(&self) -> Vec<Pred> {
+        let heads = self.clauses().flat_map(|clause| &clause.heads).map(|head| head.pred);
+        let mut seen = PredMap::default();
+        self.tables().map(|table| table.pred).chain(heads).filter(|&p| seen.insert(p)).collect()
+    }
+
+    pub fn source(&self, id: SourceId) -> Option<&Arc<Source>> {
+        self.units.iter().map(|unit| &unit.source).find(|source| source.id == id)
+    }
+
+    /// How a message names a place: `line 9` while there is one file, else `family.qa:9`.
+    pub fn cite(&self, place: Place) -> String {
+        let Some(source) = self.source(place.source) else { return "the query".into() };
+        if source.origin == Origin::Entry {
+            return source.name.clone();
+        }
+        let line = source.line(place.offset as usize);
+        match self.units.iter().filter(|unit| unit.source.origin != Origin::Entry).nth(1) {
+            None => format!("line {line}"),
+            Some(_) => format!("{}:{line}", source.name),
+        }
+    }
+}

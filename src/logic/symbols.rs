@@ -1,0 +1,370 @@
+//! Interned constants and predicates. The table only grows, so a handle stays valid for good.
+
+use std::cmp::Ordering;
+use std::hash::BuildHasher;
+use std::ops::{Index, IndexMut};
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::Number;
+
+/// A constant. Two values are the same thing exactly when they are equal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(pub u32);
+
+/// A predicate: a name with an arity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pred(pub u32);
+
+/// What a [`Value`] stands for. Kinds are listed in the order that `<` and sorted answers use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Constant<'a> {
+    /// A variable inside an answer that is not ground, numbered from 0 in that answer.
+    Var(u32),
+    Number(&'a Number),
+    Name(&'a str),
+    Str(&'a str),
+    Iri(&'a str),
+    /// A blank node of RDF.
+    Blank(&'a str),
+    /// A name that a translation made up, such as a Skolem symbol.
+    Invented(&'a str),
+    /// A functor and its arguments.
+    Compound(Value, &'a [Value]),
+}
+
+/// The kinds of constant that are a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Name,
+    Str,
+    Iri,
+    Blank,
+    Invented,
+}
+
+impl Kind {
+    fn of(self, text: &str) -> Constant<'_> {
+        match self {
+            Self::Name => Constant::Name(text),
+            Self::Str => Constant::Str(text),
+            Self::Iri => Constant::Iri(text),
+            Self::Blank => Constant::Blank(text),
+            Self::Invented => Constant::Invented(text),
+        }
+    }
+}
+
+/// The functor of a list that is not empty, and the name of the empty one.
+pub const CONS: &str = "[|]";
+pub const NIL: &str = "[]";
+
+/// Who made a predicate. Each role is a name space of its own, so no user's name can clash.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Role {
+    User,
+    /// Holds the answers of a query that is more than one plain atom.
+    Answer,
+    /// Holds every constant, for variables that nothing else binds.
+    Universe,
+    /// The part of a user's predicate that a query needs.
+    Part(Pred),
+    /// The argument values for which a part is needed.
+    Need(Pred),
+    /// The constants of many clauses that have one shape.
+    Shape,
+    /// A part of a join, without the variables that the rest does not need.
+    Projection,
+    /// A part of a user's statement that a clause cannot hold, such as a negated conjunction.
+    Auxiliary,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Signature {
+    name: Value,
+    arity: u32,
+    role: Role,
+}
+
+#[derive(Clone)]
+enum Entry {
+    Var(u32),
+    Number(Number),
+    Text { start: usize, len: u32, kind: Kind },
+    /// The functor is at `start` in `parts`, and its arguments follow it.
+    Compound { start: usize, arity: u32, depth: u32, ground: bool },
+}
+
+#[derive(Clone, Default)]
+struct Entries {
+    list: Vec<Entry>,
+    text: String,
+    parts: Vec<Value>,
+}
+
+#[derive(Clone, Default)]
+pub struct Symbols {
+    entries: Entries,
+    /// Names of up to eight bytes, keyed by those bytes: loading facts then needs one cache miss
+    /// for each name and not three.
+    short_names: FxHashMap<u64, Value>,
+    numbers: FxHashMap<Number, Value>,
+    /// All other values, each with its hash, so that growing reads nothing else.
+    others: HashTable<(Value, u32)>,
+    signatures: Vec<Signature>,
+    predicates: FxHashMap<Signature, Pred>,
+    fresh: FxHashMap<Role, usize>,
+}
+
+impl Entries {
+    #[inline]
+    fn get(&self, value: Value) -> Constant<'_> {
+        match self.list[value.0 as usize] {
+            Entry::Var(index) => Constant::Var(index),
+            Entry::Number(ref number) => Constant::Number(number),
+            Entry::Text { start, len, kind } => kind.of(&self.text[start..][..len as usize]),
+            Entry::Compound { start, arity, .. } => {
+                Constant::Compound(self.parts[start], &self.parts[start + 1..][..arity as usize])
+            }
+        }
+    }
+
+    fn push(&mut self, entry: Entry) -> Value {
+        self.list.push(entry);
+        Value(self.list.len() as u32 - 1)
+    }
+
+    fn text(&mut self, kind: Kind, text: &str) -> Entry {
+        self.text.push_str(text);
+        Entry::Text { start: self.text.len() - text.len(), len: text.len() as u32, kind }
+    }
+
+    /// How deep the term is, and whether it is ground.
+    fn shape(&self, value: Value) -> (u32, bool) {
+        match self.list[value.0 as usize] {
+            Entry::Compound { depth, ground, .. } => (depth, ground),
+            ref entry => (1, !matches!(entry, Entry::Var(_))),
+        }
+    }
+}
+
+fn short_hash(constant: Constant) -> u32 {
+    FxBuildHasher.hash_one(constant) as u32
+}
+
+/// The hash table wants its entropy at both ends of 64 bits.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+impl Symbols {
+    /// The number of values so far; every value is below it.
+    pub fn count(&self) -> usize {
+        self.entries.list.len()
+    }
+
+    pub fn pred_count(&self) -> usize {
+        self.signatures.len()
+    }
+
+    #[inline]
+    pub fn get(&self, value: Value) -> Constant<'_> {
+        self.entries.get(value)
+    }
+
+    #[inline]
+    pub fn name(&mut self, name: &str) -> Value {
+        if name.len() > 8 || name.starts_with('\0') {
+            return self.intern(Constant::Name(name), |entries| entries.text(Kind::Name, name));
+        }
+        let key = name.bytes().fold(0, |key, byte| key << 8 | u64::from(byte));
+        *self.short_names.entry(key).or_insert_with(|| {
+            let entry = self.entries.text(Kind::Name, name);
+            self.entries.push(entry)
+        })
+    }
+
+    pub fn string(&mut self, text: &str) -> Value {
+        self.of_kind(Kind::Str, text)
+    }
+
+    pub fn of_kind(&mut self, kind: Kind, text: &str) -> Value {
+        match kind {
+            Kind::Name => self.name(text),
+            _ => self.intern(kind.of(text), |entries| entries.text(kind, text)),
+        }
+    }
+
+    pub fn variable(&mut self, index: u32) -> Value {
+        self.intern(Constant::Var(index), |_| Entry::Var(index))
+    }
+
+    pub fn compound(&mut self, functor: Value, args: &[Value]) -> Value {
+        self.intern(Constant::Compound(functor, args), |entries| {
+            let shapes = args.iter().map(|&arg| entries.shape(arg));
+            let (depth, ground) = shapes.fold((0, true), |a, b| (a.0.max(b.0), a.1 && b.1));
+            let start = entries.parts.len();
+            entries.parts.push(functor);
+            entries.parts.extend_from_slice(args);
+            Entry::Compound { start, arity: args.len() as u32, depth: depth + 1, ground }
+        })
+    }
+
+    /// The term, if anything has made it so far.
+    pub fn find(&self, wanted: Constant) -> Option<Value> {
+        let hash = short_hash(wanted);
+        let same = |&(value, other): &(Value, u32)| hash == other && self.get(value) == wanted;
+        self.others.find(spread(hash), same).map(|entry| entry.0)
+    }
+
+    /// The first item and the rest of a list that is not empty.
+    pub fn list_cell(&self, value: Value) -> Option<(Value, Value)> {
+        match self.get(value) {
+            Constant::Compound(functor, &[item, rest]) if self.text(functor) == CONS => Some((item, rest)),
+            _ => None,
+        }
+    }
+
+    /// A constant has depth 1.
+    pub fn depth(&self, value: Value) -> u32 {
+        self.entries.shape(value).0
+    }
+
+    pub fn is_ground(&self, value: Value) -> bool {
+        self.entries.shape(value).1
+    }
+
+    pub fn number(&mut self, number: Number) -> Value {
+        *self.numbers.entry(number).or_insert_with_key(|number| self.entries.push(Entry::Number(number.clone())))
+    }
+
+    fn intern(&mut self, wanted: Constant, make: impl FnOnce(&mut Entries) -> Entry) -> Value {
+        self.find(wanted).unwrap_or_else(|| {
+            let (entry, hash) = (make(&mut self.entries), short_hash(wanted));
+            let value = self.entries.push(entry);
+            self.others.insert_unique(spread(hash), (value, hash), |entry| spread(entry.1));
+            value
+        })
+    }
+
+    /// The text of a constant that is one; else empty.
+    pub fn text(&self, value: Value) -> &str {
+        match self.entries.list[value.0 as usize] {
+            Entry::Text { start, len, .. } => &self.entries.text[start..][..len as usize],
+            _ => "",
+        }
+    }
+
+    /// The standard order. Compound terms go by arity, then functor, then arguments.
+    pub fn compare(&self, mut a: Value, mut b: Value) -> Ordering {
+        while a != b {
+            let (first, second) = (self.get(a), self.get(b));
+            let (Constant::Compound(f, xs), Constant::Compound(g, ys)) = (first, second) else {
+                return first.cmp(&second);
+            };
+            if xs.len() != ys.len() {
+                return xs.len().cmp(&ys.len());
+            }
+            // Equal terms are one value, so the first pair that differs decides.
+            let mut pairs = std::iter::once((f, g)).chain(xs.iter().copied().zip(ys.iter().copied()));
+            (a, b) = pairs.find(|(x, y)| x != y).unwrap_or_default();
+        }
+        Ordering::Equal
+    }
+
+    pub fn compare_rows(&self, a: &[Value], b: &[Value]) -> Ordering {
+        let differing = a.iter().zip(b).find(|(x, y)| x != y);
+        differing.map_or(a.len().cmp(&b.len()), |(&x, &y)| self.compare(x, y))
+    }
+
+    pub fn predicate(&mut self, name: &str, arity: usize) -> Pred {
+        self.helper(name, arity, Role::User)
+    }
+
+    pub fn helper(&mut self, name: &str, arity: usize, role: Role) -> Pred {
+        let name = self.name(name);
+        self.predicate_named(name, arity, role)
+    }
+
+    /// A helper whose name is `stem` and a number that no predicate has had.
+    pub fn fresh_helper(&mut self, stem: &str, arity: usize, role: Role) -> Pred {
+        let count = self.fresh.entry(role).or_default();
+        *count += 1;
+        let name = format!("{stem}{count}");
+        self.helper(&name, arity, role)
+    }
+
+    pub fn predicate_named(&mut self, name: Value, arity: usize, role: Role) -> Pred {
+        let signature = Signature { name, arity: arity as u32, role };
+        *self.predicates.entry(signature).or_insert_with(|| {
+            self.signatures.push(signature);
+            Pred(self.signatures.len() as u32 - 1)
+        })
+    }
+
+    pub fn pred_symbol(&self, pred: Pred) -> Value {
+        self.signatures[pred.0 as usize].name
+    }
+
+    pub fn pred_name(&self, pred: Pred) -> &str {
+        self.text(self.signatures[pred.0 as usize].name)
+    }
+
+    /// The predicate's name; of an IRI, the last part.
+    pub fn short_name(&self, pred: Pred) -> &str {
+        match self.get(self.pred_symbol(pred)) {
+            Constant::Iri(iri) => iri.rsplit(['#', '/']).next().unwrap_or(iri),
+            _ => self.pred_name(pred),
+        }
+    }
+
+    pub fn arity(&self, pred: Pred) -> usize {
+        self.signatures[pred.0 as usize].arity as usize
+    }
+
+    pub fn role(&self, pred: Pred) -> Role {
+        self.signatures[pred.0 as usize].role
+    }
+
+    /// The user's predicate whose atoms `pred` holds, if there is one.
+    pub fn stands_for(&self, pred: Pred) -> Option<Pred> {
+        match self.role(pred) {
+            Role::User | Role::Auxiliary => Some(pred),
+            Role::Part(whole) => Some(whole),
+            _ => None,
+        }
+    }
+}
+
+/// A value for every predicate; those never set have the default.
+#[derive(Clone, Default)]
+pub struct PredMap<T> {
+    values: Vec<T>,
+    unset: T,
+}
+
+impl<T> Index<Pred> for PredMap<T> {
+    type Output = T;
+
+    fn index(&self, pred: Pred) -> &T {
+        self.values.get(pred.0 as usize).unwrap_or(&self.unset)
+    }
+}
+
+impl<T: Default> IndexMut<Pred> for PredMap<T> {
+    fn index_mut(&mut self, pred: Pred) -> &mut T {
+        let index = pred.0 as usize;
+        if index >= self.values.len() {
+            self.values.resize_with(index + 1, T::default);
+        }
+        &mut self.values[index]
+    }
+}
+
+impl PredMap<bool> {
+    /// Marks `pred`, and says whether it was unmarked.
+    pub fn insert(&mut self, pred: Pred) -> bool {
+        !std::mem::replace(&mut self[pred], true)
+    }
+}
