@@ -1,2 +1,2 @@
 #![allow(dead_code)]
-mod lang; mod logic; mod pipeline;
+mod lang; mod logic; mod pipeline; mod engine; mod explain; mod export;

@@ -58,3 +58,12 @@ pub fn resolve(clause: &Clause, position: usize, definition: &Clause) -> Option<
     body.extend(clause.body[position + 1..].iter().map(|l| l.map(&mut apply)));
     Some(Clause { heads, body, vars, place: clause.place })
 }
+
+/// The clause with the constants of `goal` put in for the variables of one of its heads, if the
+/// two can match.
+pub fn instantiate(clause: &Clause, head: usize, goal: &Atom) -> Option<Clause> {
+    let (head, mut substitution) = (&clause.heads[head], Substitution::new(clause.vars.len()));
+    let mut pairs = head.args.iter().zip(&goal.args).filter(|pair| pair.1.constant().is_some());
+    let matches = head.pred == goal.pred && pairs.all(|(&own, &given)| substitution.unify(given, own));
+    matches.then(|| clause.map(&mut |term| substitution.resolve(term)))
+}

@@ -1,0 +1,61 @@
+//! The engines. They report events and results, and never print.
+
+pub mod enumerate;
+mod event;
+mod forward;
+pub mod ground;
+mod memo;
+pub mod models;
+mod outcome;
+mod problem;
+pub mod sat;
+pub mod stable;
+
+pub use event::{Event, Instance, Listener, Observer};
+pub use memo::Memo;
+pub use outcome::{Costs, Outcome, Reason, Status};
+pub use problem::{Engine, Options, Problem};
+
+use crate::logic::{Budget, Stop, Symbols};
+
+/// Answers a problem. A `memo` is used and added to; it must be of the same knowledge base.
+pub fn solve(
+    problem: &Problem,
+    memo: Option<&mut Memo>,
+    listener: &mut Listener,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Outcome {
+    let mut simplified = None;
+    if let Some(memo) = &memo {
+        if let Some(outcome) = memo.recall(problem) {
+            return outcome;
+        }
+        memo.simplify(simplified.insert(problem.clone()), symbols);
+    }
+    let outcome = forward::answer(simplified.as_ref().unwrap_or(problem), memo, listener, symbols, budget);
+    outcome.unwrap_or_else(|stop| Outcome::of(Status::stopped(stop)))
+}
+
+/// Answers a problem with nobody listening.
+pub fn solve_quietly(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Outcome {
+    solve(problem, None, &mut Listener::default(), symbols, budget)
+}
+
+/// Lets a listener hear how each certain atom is derived, and gives the instances left open.
+pub fn derive(
+    problem: &Problem,
+    listener: &mut Listener,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Result<ground::Ground, Stop> {
+    let pipeline = problem.pipeline(symbols, budget)?;
+    let mut closure = models::Closure::new(&pipeline, symbols, budget, listener);
+    closure.run()?;
+    Ok(closure.ground)
+}
+
+/// Whether the problem's models can be listed atom by atom.
+pub fn has_finite_models(problem: &Problem) -> bool {
+    problem.program.clauses.iter().all(|clause| clause.builds().next().is_none())
+}

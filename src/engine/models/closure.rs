@@ -1,0 +1,159 @@
+//! Runs a plan's phases: loads the facts, closes each stratum semi-naively, and grounds.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+
+use super::nest::Nest;
+use super::store::{Store, Tuple};
+use crate::engine::ground::Ground;
+use crate::engine::{Event, Instance, Listener};
+use crate::logic::{Budget, Fault, GroundAtom, Place, Role, Stop, Symbols, Table};
+use crate::pipeline::Pipeline;
+use crate::pipeline::plan::{Action, Loop, Rel, Source, Step, Stratum};
+
+/// Tuples for a sparse relation wait until there are this many, and go in together.
+pub const BATCH: usize = 128;
+
+pub struct Closure<'a, 'l> {
+    pub pipeline: &'a Pipeline,
+    pub symbols: &'a mut Symbols,
+    pub budget: &'a Budget,
+    pub listener: &'a mut Listener<'l>,
+    pub store: Store<'a>,
+    pub ground: Ground,
+    /// The certain atoms violate a negative clause, which is the last ground rule.
+    pub violated: bool,
+    /// Instances that were left out because their arithmetic has no value.
+    pub faults: BTreeSet<(Option<Place>, Fault)>,
+    /// No deeper term is built, and `too_deep` says whether one was wanted.
+    pub max_depth: u32,
+    pub too_deep: bool,
+    /// The time spent in each of the limited clauses.
+    pub times: Vec<Duration>,
+    /// The places of the rows of shape tables, for a listener.
+    shapes: FxHashMap<GroundAtom, Option<Place>>,
+}
+
+impl<'a, 'l> Closure<'a, 'l> {
+    pub fn new(
+        pipeline: &'a Pipeline,
+        symbols: &'a mut Symbols,
+        budget: &'a Budget,
+        listener: &'a mut Listener<'l>,
+    ) -> Self {
+        let (store, times) = (Store::new(&pipeline.plan), vec![Duration::ZERO; pipeline.limited.len()]);
+        let (ground, faults, shapes) = Default::default();
+        Self { pipeline, symbols, budget, listener, store, ground, violated: false, faults, max_depth: u32::MAX, too_deep: false, times, shapes }
+    }
+
+    pub fn run(&mut self) -> Result<(), Stop> {
+        let (program, plan) = (&self.pipeline.program, &self.pipeline.plan);
+        self.budget.enter("close");
+        program.tables.iter().try_for_each(|table| self.load(table))?;
+        let mut waiting = vec![false; plan.relations.len()];
+        plan.certain_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
+        self.budget.enter("ground");
+        plan.possible_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
+        plan.ground.iter().try_for_each(|&id| if self.violated { Ok(()) } else { self.run_loop(id) })
+    }
+
+    fn load(&mut self, table: &Table) -> Result<(), Stop> {
+        let Some(relation) = self.pipeline.plan.certain[table.pred] else { return Ok(()) };
+        let numbering = &self.pipeline.addresses.numbering;
+        if self.store.grid(relation).is_none() && table.arity > 0 && !self.listener.is_on() {
+            let tuples = &mut self.store.contents[relation].tuples;
+            tuples.reserve(table.len(), self.budget)?;
+            return table.cells().chunks(BATCH * table.arity).try_for_each(|cells| {
+                self.budget.spend(cells.len())?;
+                tuples.insert_all(&cells.iter().map(|&v| numbering.number(v)).collect::<Vec<_>>(), self.budget)
+            });
+        }
+        for (index, row) in table.rows().enumerate() {
+            self.budget.spend(5)?;
+            let tuple: Tuple = row.iter().map(|&value| numbering.number(value)).collect();
+            if self.store.insert(relation, &tuple, self.budget)? && self.listener.is_on() {
+                let (atom, place) = (table.atom(index), table.place(index));
+                if self.symbols.role(table.pred) == Role::Shape {
+                    self.shapes.insert(atom, place);
+                    continue;
+                }
+                let bit = self.store.address(relation, &tuple);
+                self.listener.emit(0, || Event::Fact { atom, place, bit });
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs the triggers of whichever relation has fresh atoms, until none has.
+    fn close(&mut self, stratum: &Stratum, waiting: &mut [bool]) -> Result<(), Stop> {
+        let plan = &self.pipeline.plan;
+        stratum.first.iter().try_for_each(|&id| self.run_loop(id))?;
+        let mut queue: VecDeque<Rel> = stratum.recursive.iter().copied().collect();
+        queue.iter().for_each(|&relation| waiting[relation] = true);
+        while let Some(relation) = queue.pop_front() {
+            waiting[relation] = false;
+            if !self.store.has_fresh(relation) {
+                continue;
+            }
+            self.store.take_delta(relation);
+            for &id in &plan.relations[relation].triggers {
+                self.run_loop(id)?;
+                let grown = targets(&plan.loops[id]).filter(|&target| self.store.has_fresh(target));
+                queue.extend(grown.filter(|&target| !std::mem::replace(&mut waiting[target], true)));
+            }
+        }
+        Ok(())
+    }
+
+    fn run_loop(&mut self, id: usize) -> Result<(), Stop> {
+        let (nest, started) = (&self.pipeline.plan.loops[id], Instant::now());
+        let result = self.refresh_indexes(nest).and_then(|()| Nest::new(self, nest).run());
+        if let Some(clause) = nest.clause {
+            self.times[clause] += started.elapsed();
+        }
+        result.map_err(|stop| {
+            let growing = |target: Rel| (self.pipeline.plan.relations[target].pred, self.store.count(target));
+            stop.blame(self.place(nest), targets(nest).next().map(growing))
+        })
+    }
+
+    fn refresh_indexes(&mut self, nest: &Loop) -> Result<(), Stop> {
+        for step in &nest.steps {
+            if let Step::Scan { access, source: Source::Index(index), .. } = step {
+                self.store.contents[access.relation].tuples.refresh(*index, self.budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn place(&self, nest: &Loop) -> Option<Place> {
+        self.pipeline.limited[nest.clause?].clause.place
+    }
+
+    pub fn instance(&self, clause: usize, registers: &[u32]) -> Instance {
+        let (clause, numbering) = (&self.pipeline.limited[clause].clause, &self.pipeline.addresses.numbering);
+        let values = registers[..clause.vars.len()].iter().map(|&number| numbering.value(number)).collect();
+        let mut instance = Instance { clause: clause.clone(), values, place: clause.place };
+        if let Some(shape) = clause.body_atoms().find(|atom| self.symbols.role(atom.pred) == Role::Shape) {
+            instance.place = self.shapes.get(&instance.atom(shape)).copied().flatten();
+        }
+        instance
+    }
+
+    pub fn atom(&self, relation: Rel, tuple: &[u32]) -> GroundAtom {
+        let args = tuple.iter().map(|&number| self.pipeline.addresses.numbering.value(number)).collect();
+        GroundAtom { pred: self.pipeline.plan.relations[relation].pred, args }
+    }
+}
+
+/// The relations that a loop adds to.
+fn targets(nest: &Loop) -> impl Iterator<Item = Rel> + '_ {
+    let heads = match &nest.action {
+        Action::Add(heads) => &heads[..],
+        Action::AddRow(head, _) => std::slice::from_ref(head),
+        Action::Ground { .. } => &[],
+    };
+    heads.iter().map(|head| head.relation)
+}

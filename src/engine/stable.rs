@@ -1,0 +1,174 @@
+//! Stable models of a ground program. Without `not` these are its minimal models.
+//!
+//! The SAT solver gets the rules, and for each atom that some rule must support it. What it finds
+//! can still rest on itself through a positive loop. Such an *unfounded set* is ruled out by a loop
+//! formula (Lin and Zhao, "ASSAT: Computing Answer Sets of a Logic Program by SAT Solvers").
+
+use rustc_hash::FxHashMap;
+
+use super::ground::{AtomId, Ground, Lists, Lit, Rule};
+use super::sat::{Oracle, Sat};
+use crate::logic::graph::components;
+use crate::logic::{Budget, Stop};
+
+pub struct Stable<'a> {
+    ground: &'a Ground,
+    sat: Sat<'a>,
+    defining: Lists,
+    /// The sets of atoms that depend on each other positively.
+    loops: Vec<Vec<AtomId>>,
+    conjunctions: FxHashMap<Vec<Lit>, Lit>,
+}
+
+impl<'a> Stable<'a> {
+    pub fn new(ground: &'a Ground, budget: &'a Budget) -> Result<Self, Stop> {
+        let pairs = |rule: Rule<'a>| {
+            rule.heads.iter().flat_map(move |&head| rule.body.iter().map(move |&b| (head as usize, b as usize)))
+        };
+        let graph = components(ground.atoms.len(), &ground.rules().flat_map(pairs).collect::<Vec<_>>());
+        let cyclic = graph.members.iter().zip(&graph.cyclic).filter(|pair| *pair.1);
+        let loops = cyclic.map(|(atoms, _)| atoms.iter().map(|&atom| atom as AtomId).collect()).collect();
+        let (sat, defining) = (Sat::new(ground.atoms.len(), budget), Lists::of_rules(ground, |r| r.heads));
+        let mut this = Self { ground, sat, defining, loops, conjunctions: FxHashMap::default() };
+        for rule in ground.rules() {
+            budget.spend(50)?;
+            this.sat.add(rule.lits());
+        }
+        for atom in 0..ground.atoms.len() as AtomId {
+            budget.spend(100 * this.defining.get(atom).len())?;
+            this.require_support(&[atom]);
+        }
+        Ok(this)
+    }
+
+    /// An atom of the sorted `set` holds only if some rule supports the set from outside.
+    fn require_support(&mut self, set: &[AtomId]) {
+        let inside = |atom: &AtomId| set.binary_search(atom).is_ok();
+        let mut supports = Vec::new();
+        for index in self.rules_for(set) {
+            let rule = self.ground.rule(index);
+            if rule.body.iter().any(inside) {
+                continue;
+            }
+            let off = rule.heads.iter().filter(|head| !inside(head)).chain(rule.negated);
+            let on = rule.body.iter().map(|&atom| Lit::new(atom, true));
+            let conditions: Vec<Lit> = on.chain(off.map(|&atom| Lit::new(atom, false))).collect();
+            if conditions.is_empty() {
+                return;
+            }
+            supports.push(conditions);
+        }
+        if let ([atom], [conditions]) = (set, &supports[..]) {
+            return conditions.iter().for_each(|&lit| self.sat.add([Lit::new(*atom, false), lit]));
+        }
+        let supports: Vec<Lit> = supports.into_iter().map(|lits| self.conjunction(lits)).collect();
+        let supported = if set.len() == 1 { Lit::new(set[0], true) } else { self.sat.fresh() };
+        self.sat.add(supports.into_iter().chain([!supported]));
+        if set.len() > 1 {
+            set.iter().for_each(|&atom| self.sat.add([Lit::new(atom, false), supported]));
+        }
+    }
+
+    fn rules_for(&self, set: &[AtomId]) -> Vec<u32> {
+        let mut rules: Vec<u32> = set.iter().flat_map(|&atom| self.defining.get(atom)).copied().collect();
+        rules.sort_unstable();
+        rules.dedup();
+        rules
+    }
+
+    fn conjunction(&mut self, lits: Vec<Lit>) -> Lit {
+        if let [only] = lits[..] {
+            return only;
+        }
+        *self.conjunctions.entry(lits).or_insert_with_key(|lits| {
+            let all = self.sat.fresh();
+            lits.iter().for_each(|&lit| self.sat.add([!all, lit]));
+            self.sat.add(lits.iter().map(|&lit| !lit).chain([all]));
+            all
+        })
+    }
+
+    /// True atoms of a loop that could all be made false and leave a model of the reduct.
+    fn unfounded(&self, atoms: &[AtomId], model: &[bool]) -> Result<Vec<AtomId>, Stop> {
+        let holds = |atom: &AtomId| model[*atom as usize];
+        let set: Vec<AtomId> = atoms.iter().copied().filter(holds).collect();
+        let local = |atoms: &[AtomId]| -> Vec<u32> {
+            atoms.iter().filter_map(|atom| set.binary_search(atom).ok()).map(|at| at as u32).collect()
+        };
+        let mut reduct = Vec::new();
+        for rule in self.rules_for(&set).into_iter().map(|index| self.ground.rule(index)) {
+            self.sat.budget.spend(30)?;
+            let heads = local(rule.heads);
+            let applies = rule.body.iter().all(holds) && !rule.negated.iter().any(holds);
+            if applies && rule.heads.iter().filter(|head| holds(head)).count() == heads.len() {
+                reduct.push((heads, local(rule.body)));
+            }
+        }
+        let mut kept = least_model(set.len(), &reduct);
+        let violated = |(heads, body): &(Vec<u32>, Vec<u32>)| {
+            body.iter().all(|&at| kept[at as usize]) && !heads.iter().any(|&at| kept[at as usize])
+        };
+        if reduct.iter().any(violated) {
+            kept = smaller_model(set.len(), &reduct, self.sat.budget)?;
+        }
+        Ok(set.iter().zip(kept).filter(|pair| !pair.1).map(|pair| *pair.0).collect())
+    }
+}
+
+/// What the rules with one head derive.
+fn least_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)]) -> Vec<bool> {
+    let uses = rules.iter().zip(0..).flat_map(|(rule, at)| rule.1.iter().map(move |&atom| (atom, at)));
+    let (uses, mut model) = (Lists::new(atoms, uses), vec![false; atoms]);
+    let mut missing: Vec<usize> = rules.iter().map(|rule| rule.1.len()).collect();
+    let mut ready: Vec<usize> = (0..rules.len()).filter(|&rule| missing[rule] == 0).collect();
+    while let Some(rule) = ready.pop() {
+        let [head] = rules[rule].0[..] else { continue };
+        if std::mem::replace(&mut model[head as usize], true) {
+            continue;
+        }
+        for &user in uses.get(head) {
+            missing[user as usize] -= 1;
+            ready.extend((missing[user as usize] == 0).then_some(user as usize));
+        }
+    }
+    model
+}
+
+/// A model of the rules that lacks some atom, or all atoms if there is none.
+fn smaller_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)], budget: &Budget) -> Result<Vec<bool>, Stop> {
+    let mut sat = Sat::new(atoms, budget);
+    rules.iter().for_each(|(heads, body)| sat.add(Rule { heads, body, negated: &[] }.lits()));
+    sat.add((0..atoms as AtomId).map(|atom| Lit::new(atom, false)));
+    let found = sat.solve(&[])?;
+    Ok((0..atoms as AtomId).map(|atom| !found || sat.holds(Lit::new(atom, true))).collect())
+}
+
+impl<'a> Oracle<'a> for Stable<'a> {
+    fn sat(&mut self) -> &mut Sat<'a> {
+        &mut self.sat
+    }
+
+    fn model(&mut self, assumptions: &[Lit]) -> Result<Option<Vec<bool>>, Stop> {
+        while self.sat.solve(assumptions)? {
+            let atoms = 0..self.ground.atoms.len() as AtomId;
+            let model: Vec<bool> = atoms.map(|atom| self.sat.holds(Lit::new(atom, true))).collect();
+            let sets = self.loops.iter().map(|atoms| self.unfounded(atoms, &model));
+            let mut sets = sets.collect::<Result<Vec<_>, Stop>>()?;
+            sets.retain(|set| !set.is_empty());
+            if sets.is_empty() {
+                return Ok(Some(model));
+            }
+            sets.iter().for_each(|set| self.require_support(set));
+        }
+        Ok(None)
+    }
+}
+
+/// The next model that has not been given yet, as its true atoms.
+pub fn next_model(stable: &mut Stable) -> Result<Option<Vec<AtomId>>, Stop> {
+    let Some(model) = stable.model(&[])? else { return Ok(None) };
+    let atoms: Vec<AtomId> = (0..model.len() as AtomId).filter(|&atom| model[atom as usize]).collect();
+    // No stable model holds another, so forbidding the true atoms together loses none.
+    stable.sat.add(atoms.iter().map(|&atom| Lit::new(atom, false)));
+    Ok(Some(atoms))
+}

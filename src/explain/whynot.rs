@@ -1,0 +1,144 @@
+//! Why an atom does not follow: a model without it, and how near each of its clauses comes there.
+
+use std::sync::Arc;
+
+use crate::engine::{self, Engine, Options, Problem, Reason, Status, enumerate};
+use crate::logic::unify::instantiate;
+use crate::logic::{Atom, Budget, Clause, GroundAtom, Literal, Query, Role, Stop, Symbols, Table, Term, Value, Var};
+use crate::pipeline::{Dependencies, Goal, Program};
+
+/// The whole model is worked out for knowledge bases of up to so many statements.
+const SMALL: usize = 2000;
+const MOST_MISSES: usize = 12;
+
+pub struct Miss {
+    /// The clause, with the values of its nearest instance.
+    pub clause: Clause,
+    /// The positions of the body's literals that fail. With none, the instance holds through
+    /// `other_head`.
+    pub failing: Vec<usize>,
+    pub other_head: Option<GroundAtom>,
+}
+
+pub struct WhyNot {
+    /// The model's atoms that rest on a choice between cases.
+    pub chosen: Vec<GroundAtom>,
+    /// Its other atoms that are not facts; `None` if they were not worked out.
+    pub derived: Option<Vec<GroundAtom>>,
+    pub misses: Vec<Miss>,
+    /// How many more clauses could give the atom.
+    pub unexamined: usize,
+}
+
+/// `None` if no model lacks the atom. It may hold variables: then no instance of it is an answer.
+pub fn why_not(
+    problem: &Problem,
+    goal: &Atom,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Result<Option<WhyNot>, Stop> {
+    let small = problem.program.fact_count() + problem.program.clauses.len() <= SMALL;
+    let mut scope = problem.clone();
+    if small && engine::has_finite_models(problem) {
+        scope.goal = Goal::All(problem.program.preds());
+    }
+    let Some(model) = enumerate::model_without(&scope, goal, symbols, budget)? else { return Ok(None) };
+    let world = World::new(problem, &model.chosen, &model.shared);
+    let candidates = problem.program.clauses.iter().flat_map(|clause| {
+        (0..clause.heads.len()).filter_map(move |head| instantiate(clause, head, goal))
+    });
+    let candidates: Vec<Clause> = candidates.collect();
+    let misses = candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
+    let misses = misses.collect::<Result<Vec<_>, Stop>>()?;
+
+    let shown = |atom: &GroundAtom| symbols.role(atom.pred) == Role::User;
+    let derived = matches!(scope.goal, Goal::All(_)).then(|| {
+        let atoms = |table: &Table| (0..table.len()).map(|row| table.atom(row)).collect::<Vec<_>>();
+        let facts: rustc_hash::FxHashSet<_> = problem.program.tables.iter().flat_map(|t| atoms(t)).collect();
+        model.shared.iter().flat_map(atoms).filter(|atom| shown(atom) && !facts.contains(atom)).collect()
+    });
+    let (chosen, unexamined) = (model.chosen.into_iter().filter(shown).collect(), candidates.len() - misses.len());
+    Ok(Some(WhyNot { chosen, derived, misses, unexamined }))
+}
+
+/// A program with just one model, the one that was found, so any engine can answer about it.
+struct World {
+    program: Program,
+    options: Options,
+}
+
+impl World {
+    fn new(problem: &Problem, chosen: &[GroundAtom], certain: &[Table]) -> Self {
+        let (dependencies, mut program) = (Dependencies::of(&problem.program), problem.program.clone());
+        program.clauses.retain(|clause| clause.definite_head().is_some_and(|head| !dependencies.is_open(head.pred)));
+        program.tables.extend(certain.iter().filter(|t| dependencies.is_open(t.pred)).cloned().map(Arc::new));
+        for group in chosen.chunk_by(|a, b| a.pred == b.pred) {
+            let mut table = Table::new(group[0].pred, group[0].args.len());
+            group.iter().for_each(|atom| table.push(&atom.args, None));
+            program.tables.push(Arc::new(table));
+        }
+        let mut options = Options { brave: false, count_only: false, ..problem.options.clone() };
+        options.engine = if options.engine == Engine::C { Engine::Auto } else { options.engine };
+        Self { program, options }
+    }
+
+    /// Takes in the body's literals one by one, best informed first, as long as they can hold together.
+    fn nearest(&self, clause: &Clause, symbols: &mut Symbols, budget: &Budget) -> Result<Miss, Stop> {
+        let (mut held, mut failing, mut left) = (Vec::new(), Vec::new(), (0..clause.body.len()).collect::<Vec<_>>());
+        let mut values: Vec<Option<Value>> = vec![None; clause.vars.len()];
+        while let Some(at) = next_literal(clause, &left, &values, symbols) {
+            let position = left.remove(at);
+            held.push(clause.body[position].clone());
+            match self.first_instance(clause, &held, symbols, budget)? {
+                Some(found) => values = found,
+                None => failing.extend(held.pop().map(|_| position)),
+            }
+        }
+        let clause = clause.under(&values);
+        let mut other_head = None;
+        for head in clause.heads.iter().filter(|_| failing.is_empty()) {
+            if self.first_instance(&clause, &[Literal::Atom(head.clone())], symbols, budget)?.is_some() {
+                other_head = head.ground();
+            }
+        }
+        failing.sort_unstable();
+        Ok(Miss { clause, failing, other_head })
+    }
+
+    fn first_instance(
+        &self,
+        clause: &Clause,
+        body: &[Literal],
+        symbols: &mut Symbols,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Option<Value>>>, Stop> {
+        let mut named: Vec<Var> = body.iter().flat_map(Literal::vars).collect();
+        named.sort_unstable();
+        named.dedup();
+        let asked = Clause { heads: Vec::new(), body: body.to_vec(), ..clause.clone() };
+        let query = Query { clause: asked, named, helpers: Vec::new(), text: String::new() };
+        let problem = Problem::of_program(self.program.clone(), Some(&query), self.options.clone(), symbols);
+        let outcome = engine::solve_quietly(&problem, symbols, budget);
+        if let Status::Incomplete(Reason::Stopped(stop)) = outcome.status {
+            return Err(stop);
+        }
+        Ok(outcome.rows().min_by(|a, b| symbols.compare_rows(a, b)).map(|row| {
+            let mut values = vec![None; clause.vars.len()];
+            query.named.iter().zip(row).for_each(|(&var, &value)| values[var as usize] = Some(value));
+            values
+        }))
+    }
+}
+
+/// Tests wait for their inputs, and are passed over if a literal that failed was to give those.
+fn next_literal(clause: &Clause, left: &[usize], values: &[Option<Value>], symbols: &Symbols) -> Option<usize> {
+    let bound: Vec<bool> = values.iter().map(Option::is_some).collect();
+    let known = |term: &Term| term.is_known(&bound);
+    let rank = |literal: &Literal| match literal {
+        Literal::Atom(atom) if symbols.role(atom.pred) == Role::Universe => Some(4),
+        _ if literal.terms().iter().all(known) || !literal.computes(&bound).is_empty() => Some(0),
+        Literal::Atom(atom) => Some(if atom.args.iter().any(known) { 1 } else { 2 }),
+        _ => None,
+    };
+    left.iter().enumerate().filter_map(|(at, &p)| Some((rank(&clause.body[p])?, at))).min().map(|best| best.1)
+}
