@@ -32,16 +32,35 @@ impl Instance {
 
 #[derive(Clone, Debug)]
 pub enum Event {
-    Fact { atom: GroundAtom, place: Option<Place>, bit: Option<u64> },
+    Fact {
+        atom: GroundAtom,
+        place: Option<Place>,
+        bit: Option<u64>,
+    },
     /// A new atom that is in every model.
-    Derived { atom: GroundAtom, by: Instance, bit: Option<u64> },
+    Derived {
+        atom: GroundAtom,
+        by: Instance,
+        bit: Option<u64>,
+    },
     /// An instance that the certain atoms leave undecided, or violate.
     Open(Instance),
-    Component { number: usize, atoms: usize, clauses: usize },
+    Component {
+        number: usize,
+        atoms: usize,
+        clauses: usize,
+    },
     /// The instance leaves the atom only one truth value.
-    Forced { atom: GroundAtom, truth: bool, by: Instance },
+    Forced {
+        atom: GroundAtom,
+        truth: bool,
+        by: Instance,
+    },
     Split(Instance),
-    Case { atom: GroundAtom, truth: bool },
+    Case {
+        atom: GroundAtom,
+        truth: bool,
+    },
     /// The branch violates the instance.
     Closed(Instance),
     /// The component's true atoms.

@@ -23,11 +23,13 @@ pub fn answer(
     let pipeline = problem.pipeline(symbols, budget)?;
     let mut closure = Closure::new(&pipeline, symbols, budget, listener);
     let mut entailed = Vec::new();
-    let mut outcome = Outcome::of(match closure.run().and_then(|()| decide(&mut closure, problem, &mut entailed)) {
-        Ok(true) => Status::Complete,
-        Ok(false) => Status::Inconsistent,
-        Err(stop) => Status::stopped(stop),
-    });
+    let mut outcome = Outcome::of(
+        match closure.run().and_then(|()| decide(&mut closure, problem, &mut entailed)) {
+            Ok(true) => Status::Complete,
+            Ok(false) => Status::Inconsistent,
+            Err(stop) => Status::stopped(stop),
+        },
+    );
     budget.enter("answers");
     if !matches!(outcome.status, Status::Inconsistent)
         && let Err(stop) = collect(&closure, problem, &entailed, &mut outcome)
@@ -54,7 +56,11 @@ fn wanted(ground: &Ground, goal: &Goal) -> Vec<bool> {
 }
 
 /// Finds the open atoms that are answers, and says whether there is a model.
-fn decide(closure: &mut Closure, problem: &Problem, entailed: &mut Vec<AtomId>) -> Result<bool, Stop> {
+fn decide(
+    closure: &mut Closure,
+    problem: &Problem,
+    entailed: &mut Vec<AtomId>,
+) -> Result<bool, Stop> {
     let (ground, budget) = (&closure.ground, closure.budget);
     budget.enter("search");
     let wanted = wanted(ground, closure.pipeline.goal());
@@ -75,9 +81,11 @@ fn by_stable_models(
     // These hold only if the later parts have models too, so they wait until the end.
     let mut found = Vec::new();
     for (atoms, part) in ground.parts() {
-        let local: Vec<AtomId> = (0..atoms.len() as AtomId).filter(|&at| wanted[atoms[at as usize] as usize]).collect();
+        let local: Vec<AtomId> =
+            (0..atoms.len() as AtomId).filter(|&at| wanted[atoms[at as usize] as usize]).collect();
         let candidates = local.iter().map(|&atom| Lit::new(atom, !brave)).collect();
-        let Some(shared) = backbone(&mut Stable::new(&part, budget)?, candidates, |_, _| ())? else {
+        let Some(shared) = backbone(&mut Stable::new(&part, budget)?, candidates, |_, _| ())?
+        else {
             return Ok(false);
         };
         let holds = |&atom: &AtomId| shared.binary_search(&Lit::new(atom, !brave)).is_ok() != brave;
@@ -87,7 +95,12 @@ fn by_stable_models(
     Ok(true)
 }
 
-fn collect(closure: &Closure, problem: &Problem, entailed: &[AtomId], outcome: &mut Outcome) -> Result<(), Stop> {
+fn collect(
+    closure: &Closure,
+    problem: &Problem,
+    entailed: &[AtomId],
+    outcome: &mut Outcome,
+) -> Result<(), Stop> {
     let goal = closure.pipeline.goal();
     let most = if outcome.status.is_complete() { usize::MAX } else { MOST_PARTIAL_ANSWERS };
     let takes_all = match goal {
@@ -95,7 +108,8 @@ fn collect(closure: &Closure, problem: &Problem, entailed: &[AtomId], outcome: &
         Goal::All(_) => true,
     };
     if problem.options.count_only && takes_all {
-        outcome.count = entailed.len() as u64 + goal.preds().iter().map(|&pred| closure.size(pred).0).sum::<u64>();
+        outcome.count = entailed.len() as u64
+            + goal.preds().iter().map(|&pred| closure.size(pred).0).sum::<u64>();
         return Ok(());
     }
     let mut table_of = PredMap::<usize>::default();
@@ -106,7 +120,8 @@ fn collect(closure: &Closure, problem: &Problem, entailed: &[AtomId], outcome: &
         outcome.answers.push(table);
     }
     for atom in entailed.iter().map(|&id| &closure.ground.atoms[id as usize]) {
-        let row: Vec<_> = goal.columns(atom.args.len()).into_iter().map(|column| atom.args[column]).collect();
+        let row: Vec<_> =
+            goal.columns(atom.args.len()).into_iter().map(|column| atom.args[column]).collect();
         outcome.answers[table_of[atom.pred]].push(&row, None);
     }
     outcome.count = outcome.answers.iter().map(|table| table.len() as u64).sum();
@@ -119,5 +134,8 @@ fn costs(pipeline: &Pipeline, closure: &Closure) -> Costs {
         let (atoms, bytes) = closure.size(pred);
         (pred, atoms, bytes)
     };
-    Costs { clauses: clauses.zip(closure.times.clone()).collect(), preds: pipeline.addresses.preds.iter().map(size).collect() }
+    Costs {
+        clauses: clauses.zip(closure.times.clone()).collect(),
+        preds: pipeline.addresses.preds.iter().map(size).collect(),
+    }
 }

@@ -87,7 +87,8 @@ impl Ground {
         self.find(&atom).unwrap_or_else(|| {
             let (id, hash) = (self.atoms.len() as AtomId, FxBuildHasher.hash_one(&atom));
             self.atoms.push(atom);
-            self.ids.insert_unique(hash, id, |&id| FxBuildHasher.hash_one(&self.atoms[id as usize]));
+            self.ids
+                .insert_unique(hash, id, |&id| FxBuildHasher.hash_one(&self.atoms[id as usize]));
             id
         })
     }
@@ -123,7 +124,11 @@ impl Ground {
     pub fn rule(&self, index: u32) -> Rule<'_> {
         let [heads, body, negated, end] = self.bounds[index as usize].map(|at| at as usize);
         let members = &self.members;
-        Rule { heads: &members[heads..body], body: &members[body..negated], negated: &members[negated..end] }
+        Rule {
+            heads: &members[heads..body],
+            body: &members[body..negated],
+            negated: &members[negated..end],
+        }
     }
 
     pub fn rules(&self) -> impl Iterator<Item = Rule<'_>> + Clone {
@@ -140,16 +145,19 @@ impl Ground {
                 first
             });
         }
-        let (mut components, mut index_of) = (Vec::<Component>::new(), vec![None; self.atoms.len()]);
+        let (mut components, mut index_of) =
+            (Vec::<Component>::new(), vec![None; self.atoms.len()]);
         let mut listed = vec![false; self.atoms.len()];
         for &rule in rules {
             let root = atoms(rule).next().map(|atom| sets.find_mut(atom) as usize);
-            let index = root.map_or(components.len(), |r| *index_of[r].get_or_insert(components.len()));
+            let index =
+                root.map_or(components.len(), |r| *index_of[r].get_or_insert(components.len()));
             if index == components.len() {
                 components.push(Component::default());
             }
             components[index].rules.push(rule);
-            let new = atoms(rule).filter(|&atom| !std::mem::replace(&mut listed[atom as usize], true));
+            let new =
+                atoms(rule).filter(|&atom| !std::mem::replace(&mut listed[atom as usize], true));
             components[index].atoms.extend(new);
         }
         components
@@ -158,12 +166,16 @@ impl Ground {
     /// One component's rules as a program of their own. Its atom `i` is the component's `i`th.
     pub fn extract(&self, component: &Component) -> Self {
         let mut part = Self::default();
-        component.atoms.iter().for_each(|&atom| drop(part.intern(self.atom(atom))));
+        component.atoms.iter().for_each(|&atom| _ = part.intern(self.atom(atom)));
         for &index in &component.rules {
             let rule = self.rule(index);
-            let [heads, body, negated] = [rule.heads, rule.body, rule.negated]
-                .map(|atoms| atoms.iter().map(|&atom| part.intern(self.atom(atom))).collect::<Vec<_>>());
-            part.push(Rule { heads: &heads, body: &body, negated: &negated }, self.places[index as usize]);
+            let [heads, body, negated] = [rule.heads, rule.body, rule.negated].map(|atoms| {
+                atoms.iter().map(|&atom| part.intern(self.atom(atom))).collect::<Vec<_>>()
+            });
+            part.push(
+                Rule { heads: &heads, body: &body, negated: &negated },
+                self.places[index as usize],
+            );
             part.instances.extend(self.instances.get(index as usize).cloned());
         }
         part
@@ -201,7 +213,8 @@ impl Lists {
 
     /// For each atom, the rules that have it in the chosen part.
     pub fn of_rules<'a>(ground: &'a Ground, part: impl Fn(Rule<'a>) -> &'a [AtomId]) -> Self {
-        let pairs = (0..ground.len()).flat_map(|at| part(ground.rule(at)).iter().map(move |&atom| (atom, at)));
+        let pairs = (0..ground.len())
+            .flat_map(|at| part(ground.rule(at)).iter().map(move |&atom| (atom, at)));
         Self::new(ground.atoms.len(), pairs)
     }
 

@@ -73,7 +73,9 @@ impl Memo {
         let (dependencies, preds) = (Dependencies::of(program), program.preds());
         let needed = reachable(program, problem.goal.preds().iter().copied());
         let by_cases = preds.iter().any(|&pred| needed[pred] && dependencies.is_open(pred));
-        program.clauses.retain(|clause| clause.heads.first().map_or(by_cases, |h| self.settled[h.pred].is_none()));
+        program.clauses.retain(|clause| {
+            clause.heads.first().map_or(by_cases, |h| self.settled[h.pred].is_none())
+        });
         program.tables.retain(|table| self.settled[table.pred].is_none());
         program.tables.extend(preds.iter().filter_map(|&pred| self.settled[pred].clone()));
     }

@@ -33,7 +33,8 @@ pub fn solve(
         }
         memo.simplify(simplified.insert(problem.clone()), symbols);
     }
-    let outcome = forward::answer(simplified.as_ref().unwrap_or(problem), memo, listener, symbols, budget);
+    let outcome =
+        forward::answer(simplified.as_ref().unwrap_or(problem), memo, listener, symbols, budget);
     outcome.unwrap_or_else(|stop| Outcome::of(Status::stopped(stop)))
 }
 

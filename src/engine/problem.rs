@@ -37,13 +37,24 @@ pub struct Problem {
 
 impl Problem {
     /// Without a query, the goal is all predicates.
-    pub fn new(knowledge: &Knowledge, query: Option<&Query>, options: &Options, symbols: &mut Symbols) -> Self {
+    pub fn new(
+        knowledge: &Knowledge,
+        query: Option<&Query>,
+        options: &Options,
+        symbols: &mut Symbols,
+    ) -> Self {
         let mut options = options.clone();
-        options.pipeline.symbol_order = knowledge.units.iter().flat_map(|u| u.symbol_order.clone()).collect();
+        options.pipeline.symbol_order =
+            knowledge.units.iter().flat_map(|u| u.symbol_order.clone()).collect();
         Self::of_program(Program::of(knowledge), query, options, symbols)
     }
 
-    pub fn of_program(mut program: Program, query: Option<&Query>, options: Options, symbols: &mut Symbols) -> Self {
+    pub fn of_program(
+        mut program: Program,
+        query: Option<&Query>,
+        options: Options,
+        symbols: &mut Symbols,
+    ) -> Self {
         let goal = program.ask(query, symbols);
         program.bind_to_universe(&goal, symbols);
         Self { program, goal, options }
@@ -63,6 +74,7 @@ impl Problem {
 
     pub fn pipeline(&self, symbols: &mut Symbols, budget: &Budget) -> Result<Arc<Pipeline>, Stop> {
         budget.enter("relevant");
-        Pipeline::new(self.relevant(), &self.goal, &self.options.pipeline, symbols, budget).map(Arc::new)
+        Pipeline::new(self.relevant(), &self.goal, &self.options.pipeline, symbols, budget)
+            .map(Arc::new)
     }
 }

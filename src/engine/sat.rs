@@ -55,7 +55,8 @@ impl<'a> Sat<'a> {
     /// In the model just found. An atom that no clause mentions is false.
     pub fn holds(&self, lit: Lit) -> bool {
         let atom = external(Lit::new(lit.atom(), true));
-        (-atom <= self.solver.max_variable() && self.solver.value(atom) == Some(true)) == lit.truth()
+        (-atom <= self.solver.max_variable() && self.solver.value(atom) == Some(true))
+            == lit.truth()
     }
 
     /// A subset of the selectors that is unsatisfiable, and needs each of its members unless the

@@ -23,12 +23,17 @@ pub struct Stable<'a> {
 impl<'a> Stable<'a> {
     pub fn new(ground: &'a Ground, budget: &'a Budget) -> Result<Self, Stop> {
         let pairs = |rule: Rule<'a>| {
-            rule.heads.iter().flat_map(move |&head| rule.body.iter().map(move |&b| (head as usize, b as usize)))
+            rule.heads
+                .iter()
+                .flat_map(move |&head| rule.body.iter().map(move |&b| (head as usize, b as usize)))
         };
-        let graph = components(ground.atoms.len(), &ground.rules().flat_map(pairs).collect::<Vec<_>>());
+        let graph =
+            components(ground.atoms.len(), &ground.rules().flat_map(pairs).collect::<Vec<_>>());
         let cyclic = graph.members.iter().zip(&graph.cyclic).filter(|pair| *pair.1);
-        let loops = cyclic.map(|(atoms, _)| atoms.iter().map(|&atom| atom as AtomId).collect()).collect();
-        let (sat, defining) = (Sat::new(ground.atoms.len(), budget), Lists::of_rules(ground, |r| r.heads));
+        let loops =
+            cyclic.map(|(atoms, _)| atoms.iter().map(|&atom| atom as AtomId).collect()).collect();
+        let (sat, defining) =
+            (Sat::new(ground.atoms.len(), budget), Lists::of_rules(ground, |r| r.heads));
         let mut this = Self { ground, sat, defining, loops, conjunctions: FxHashMap::default() };
         for rule in ground.rules() {
             budget.spend(50)?;
@@ -70,7 +75,8 @@ impl<'a> Stable<'a> {
     }
 
     fn rules_for(&self, set: &[AtomId]) -> Vec<u32> {
-        let mut rules: Vec<u32> = set.iter().flat_map(|&atom| self.defining.get(atom)).copied().collect();
+        let mut rules: Vec<u32> =
+            set.iter().flat_map(|&atom| self.defining.get(atom)).copied().collect();
         rules.sort_unstable();
         rules.dedup();
         rules
@@ -93,7 +99,11 @@ impl<'a> Stable<'a> {
         let holds = |atom: &AtomId| model[*atom as usize];
         let set: Vec<AtomId> = atoms.iter().copied().filter(holds).collect();
         let local = |atoms: &[AtomId]| -> Vec<u32> {
-            atoms.iter().filter_map(|atom| set.binary_search(atom).ok()).map(|at| at as u32).collect()
+            atoms
+                .iter()
+                .filter_map(|atom| set.binary_search(atom).ok())
+                .map(|at| at as u32)
+                .collect()
         };
         let mut reduct = Vec::new();
         for rule in self.rules_for(&set).into_iter().map(|index| self.ground.rule(index)) {
@@ -117,7 +127,8 @@ impl<'a> Stable<'a> {
 
 /// What the rules with one head derive.
 fn least_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)]) -> Vec<bool> {
-    let uses = rules.iter().zip(0..).flat_map(|(rule, at)| rule.1.iter().map(move |&atom| (atom, at)));
+    let uses =
+        rules.iter().zip(0..).flat_map(|(rule, at)| rule.1.iter().map(move |&atom| (atom, at)));
     let (uses, mut model) = (Lists::new(atoms, uses), vec![false; atoms]);
     let mut missing: Vec<usize> = rules.iter().map(|rule| rule.1.len()).collect();
     let mut ready: Vec<usize> = (0..rules.len()).filter(|&rule| missing[rule] == 0).collect();
@@ -135,7 +146,11 @@ fn least_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)]) -> Vec<bool> {
 }
 
 /// A model of the rules that lacks some atom, or all atoms if there is none.
-fn smaller_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)], budget: &Budget) -> Result<Vec<bool>, Stop> {
+fn smaller_model(
+    atoms: usize,
+    rules: &[(Vec<u32>, Vec<u32>)],
+    budget: &Budget,
+) -> Result<Vec<bool>, Stop> {
     let mut sat = Sat::new(atoms, budget);
     rules.iter().for_each(|(heads, body)| sat.add(Rule { heads, body, negated: &[] }.lits()));
     sat.add((0..atoms as AtomId).map(|atom| Lit::new(atom, false)));
@@ -167,7 +182,8 @@ impl<'a> Oracle<'a> for Stable<'a> {
 /// The next model that has not been given yet, as its true atoms.
 pub fn next_model(stable: &mut Stable) -> Result<Option<Vec<AtomId>>, Stop> {
     let Some(model) = stable.model(&[])? else { return Ok(None) };
-    let atoms: Vec<AtomId> = (0..model.len() as AtomId).filter(|&atom| model[atom as usize]).collect();
+    let atoms: Vec<AtomId> =
+        (0..model.len() as AtomId).filter(|&atom| model[atom as usize]).collect();
     // No stable model holds another, so forbidding the true atoms together loses none.
     stable.sat.add(atoms.iter().map(|&atom| Lit::new(atom, false)));
     Ok(Some(atoms))

@@ -32,9 +32,18 @@ pub fn by_cases(
     for part in components.iter().map(|component| ground.extract(component)) {
         let goal = goal.and_then(|goal| part.find(goal));
         let Some((rules, minimal)) = core(&part, goal, budget)? else { continue };
-        let inferences: Vec<Inference> = part.instances.iter().map(|i| inference(i, symbols)).collect();
+        let inferences: Vec<Inference> =
+            part.instances.iter().map(|i| inference(i, symbols)).collect();
         let known = vec![false; part.atoms.len()];
-        let mut search = Search { ground: &part, rules: &rules, inferences: &inferences, goal, known, cases: 0, budget };
+        let mut search = Search {
+            ground: &part,
+            rules: &rules,
+            inferences: &inferences,
+            goal,
+            known,
+            cases: 0,
+            budget,
+        };
         let together = || rules.iter().map(|&rule| inferences[rule as usize].clone()).collect();
         let fallback = || Branch { steps: Vec::new(), end: End::Together(together(), minimal) };
         return Ok(Some(search.branch(0)?.map_or_else(fallback, |found| found.0)));
@@ -43,13 +52,24 @@ pub fn by_cases(
 }
 
 /// Rules that have no model without the goal, and whether they are known to be minimal.
-fn core(ground: &Ground, goal: Option<AtomId>, budget: &Budget) -> Result<Option<(Vec<u32>, bool)>, Stop> {
+fn core(
+    ground: &Ground,
+    goal: Option<AtomId>,
+    budget: &Budget,
+) -> Result<Option<(Vec<u32>, bool)>, Stop> {
     let attempt = |rules: Vec<u32>, budget: &Budget, minimise: bool| {
         let mut sat = Sat::new(ground.atoms.len(), budget);
         goal.into_iter().for_each(|atom| sat.add([Lit::new(atom, false)]));
         let selectors: Vec<Lit> = rules.iter().map(|_| sat.fresh()).collect();
-        rules.iter().zip(&selectors).for_each(|(&rule, &on)| sat.add(ground.rule(rule).lits().chain([!on])));
-        let found = if minimise { sat.minimal_core(&selectors)? } else { sat.core(&selectors)?.map(|core| (core, false)) };
+        rules
+            .iter()
+            .zip(&selectors)
+            .for_each(|(&rule, &on)| sat.add(ground.rule(rule).lits().chain([!on])));
+        let found = if minimise {
+            sat.minimal_core(&selectors)?
+        } else {
+            sat.core(&selectors)?.map(|core| (core, false))
+        };
         let rule = |on: Lit| rules[on.atom() as usize - ground.atoms.len()];
         Ok(found.map(|(core, minimal)| (core.into_iter().map(rule).collect::<Vec<u32>>(), minimal)))
     };
@@ -86,7 +106,8 @@ impl Search<'_> {
     fn closes(&self, atom: AtomId) -> bool {
         let clashes = |&index: &u32| {
             let rule = self.ground.rule(index);
-            rule.heads.is_empty() && rule.body.iter().all(|&other| other == atom || self.known[other as usize])
+            rule.heads.is_empty()
+                && rule.body.iter().all(|&other| other == atom || self.known[other as usize])
         };
         self.goal == Some(atom) || self.rules.iter().any(clashes)
     }
@@ -95,17 +116,23 @@ impl Search<'_> {
         let mut fired = Vec::new();
         let closed = loop {
             if let Some(goal) = self.goal.filter(|&goal| self.known[goal as usize]) {
-                break Some((Branch { steps: Vec::new(), end: End::Goal }, FxHashSet::from_iter([goal])));
+                break Some((
+                    Branch { steps: Vec::new(), end: End::Goal },
+                    FxHashSet::from_iter([goal]),
+                ));
             }
             self.budget.spend(4 * self.rules.len())?;
             let heads = |&rule: &u32| self.ground.rule(rule).heads;
-            let Some(rule) = self.violated().min_by_key(|rule| heads(rule).len()) else { break None };
+            let Some(rule) = self.violated().min_by_key(|rule| heads(rule).len()) else {
+                break None;
+            };
             match heads(&rule) {
                 [head] => self.known[*head as usize] = true,
                 [] => break self.split(rule, depth)?,
                 _ => {
                     self.budget.spend(self.violated().count() * self.rules.len())?;
-                    let left_open = |rule: &u32| heads(rule).iter().filter(|&&head| !self.closes(head)).count();
+                    let left_open =
+                        |rule: &u32| heads(rule).iter().filter(|&&head| !self.closes(head)).count();
                     let best = self.violated().min_by_key(left_open).unwrap_or(rule);
                     break self.split(best, depth)?;
                 }
@@ -129,7 +156,8 @@ impl Search<'_> {
     }
 
     fn split(&mut self, index: u32, depth: usize) -> Result<Option<Closed>, Stop> {
-        let (rule, mut inference) = (self.ground.rule(index), self.inferences[index as usize].clone());
+        let (rule, mut inference) =
+            (self.ground.rule(index), self.inferences[index as usize].clone());
         let (mut cases, mut used) = (Vec::new(), FxHashSet::from_iter(rule.body.iter().copied()));
         for &head in rule.heads {
             self.cases += 1;
@@ -148,7 +176,8 @@ impl Search<'_> {
             cases.push(branch);
         }
         inference.heads = rule.heads.iter().map(|&head| self.ground.atom(head)).collect();
-        let end = if cases.is_empty() { End::Clash(inference) } else { End::Split(inference, cases) };
+        let end =
+            if cases.is_empty() { End::Clash(inference) } else { End::Split(inference, cases) };
         Ok(Some((Branch { steps: Vec::new(), end }, used)))
     }
 }

@@ -4,7 +4,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Branch, End, Inference, Proof};
-use crate::logic::{Atom, Clause, Constant, GroundAtom, Knowledge, Literal, Place, Role, Symbols, Term, Value};
+use crate::logic::{
+    Atom, Clause, Constant, GroundAtom, Knowledge, Literal, Place, Role, Symbols, Term, Value,
+};
 
 pub struct Checker<'a> {
     clauses: FxHashMap<Option<Place>, Vec<&'a Clause>>,
@@ -14,13 +16,19 @@ pub struct Checker<'a> {
 
 /// Checks that each step is an instance of its statement, whose body has been shown. An atom
 /// under `not` is taken on trust, and so is a set of instances that the SAT solver refuted.
-pub fn check(proof: &Proof, knowledge: &Knowledge, symbols: &mut Symbols) -> Result<(), &'static str> {
+pub fn check(
+    proof: &Proof,
+    knowledge: &Knowledge,
+    symbols: &mut Symbols,
+) -> Result<(), &'static str> {
     let mut clauses = FxHashMap::<_, Vec<&Clause>>::default();
     knowledge.clauses().for_each(|clause| clauses.entry(clause.place).or_default().push(clause));
     let inferences = proof.root.inferences();
     let cited: FxHashSet<_> = inferences.iter().map(|inference| inference.place).collect();
     let cited = &cited;
-    let rows = knowledge.tables().flat_map(|t| (0..t.len()).filter(move |&r| cited.contains(&t.place(r))).map(|r| t.atom(r)));
+    let rows = knowledge.tables().flat_map(|t| {
+        (0..t.len()).filter(move |&r| cited.contains(&t.place(r))).map(|r| t.atom(r))
+    });
     let mut checker = Checker { clauses, facts: rows.collect(), symbols };
     if !inferences.into_iter().all(|inference| checker.is_instance(inference)) {
         return Err("a step is no instance of its statement");
@@ -28,8 +36,16 @@ pub fn check(proof: &Proof, knowledge: &Knowledge, symbols: &mut Symbols) -> Res
     follows(&proof.root, proof.goal.as_ref(), &mut FxHashSet::default())
 }
 
-fn follows<'p>(branch: &'p Branch, goal: Option<&GroundAtom>, known: &mut FxHashSet<&'p GroundAtom>) -> Result<(), &'static str> {
-    let applies = |step: &Inference, known: &FxHashSet<&GroundAtom>| match step.body.iter().all(|a| known.contains(a)) {
+fn follows<'p>(
+    branch: &'p Branch,
+    goal: Option<&GroundAtom>,
+    known: &mut FxHashSet<&'p GroundAtom>,
+) -> Result<(), &'static str> {
+    let applies = |step: &Inference, known: &FxHashSet<&GroundAtom>| match step
+        .body
+        .iter()
+        .all(|a| known.contains(a))
+    {
         true => Ok(()),
         false => Err("a step uses an atom that has not been shown"),
     };
@@ -54,7 +70,7 @@ fn follows<'p>(branch: &'p Branch, goal: Option<&GroundAtom>, known: &mut FxHash
         End::Together(..) => {}
         _ => return Err("a branch does not end as it says"),
     }
-    added.into_iter().for_each(|atom| drop(known.remove(atom)));
+    added.into_iter().for_each(|atom| _ = known.remove(atom));
     Ok(())
 }
 
@@ -68,7 +84,8 @@ impl Checker<'_> {
 
     fn instantiates(&mut self, step: &Inference, clause: &Clause) -> bool {
         let mut values = vec![None; clause.vars.len()];
-        let pairs = clause.body_atoms().zip(&step.body).chain(clause.negated_atoms().zip(&step.absent));
+        let pairs =
+            clause.body_atoms().zip(&step.body).chain(clause.negated_atoms().zip(&step.absent));
         clause.conditions().count() == step.body.len() + step.absent.len()
             && pairs.into_iter().all(|(atom, ground)| matches(atom, ground, &mut values))
             && self.concludes(step, clause, 0, &values)
@@ -76,8 +93,16 @@ impl Checker<'_> {
 
     /// Whether the heads from `at` on can each be matched to one of the step's, which lists a
     /// repeated head once.
-    fn concludes(&mut self, step: &Inference, clause: &Clause, at: usize, values: &[Option<Value>]) -> bool {
-        let Some(head) = clause.heads.get(at) else { return self.tests_hold(step, clause, values.to_vec()) };
+    fn concludes(
+        &mut self,
+        step: &Inference,
+        clause: &Clause,
+        at: usize,
+        values: &[Option<Value>],
+    ) -> bool {
+        let Some(head) = clause.heads.get(at) else {
+            return self.tests_hold(step, clause, values.to_vec());
+        };
         let likeliest_first = step.heads.iter().cycle().skip(at).take(step.heads.len());
         likeliest_first.into_iter().any(|ground| {
             let mut values = values.to_vec();
@@ -85,9 +110,18 @@ impl Checker<'_> {
         })
     }
 
-    fn tests_hold(&mut self, step: &Inference, clause: &Clause, mut values: Vec<Option<Value>>) -> bool {
-        let mut leaves = clause.comparisons().zip(&step.tests).flat_map(|(a, b)| a.leaves().into_iter().zip(b.leaves()));
-        let shapes = clause.comparisons().count() == step.tests.len() && leaves.all(|(t, v)| assign(t, v, &mut values));
+    fn tests_hold(
+        &mut self,
+        step: &Inference,
+        clause: &Clause,
+        mut values: Vec<Option<Value>>,
+    ) -> bool {
+        let mut leaves = clause
+            .comparisons()
+            .zip(&step.tests)
+            .flat_map(|(a, b)| a.leaves().into_iter().zip(b.leaves()));
+        let shapes = clause.comparisons().count() == step.tests.len()
+            && leaves.all(|(t, v)| assign(t, v, &mut values));
         let value = |term: Term| term.under(&values).unwrap_or_default();
         shapes
             && clause.comparisons().all(|test| test.holds(self.symbols, &value) == Ok(true))
@@ -96,13 +130,19 @@ impl Checker<'_> {
 
     /// A term that is known is taken apart, outermost first, and must have the stated form.
     fn terms_agree(&mut self, clause: &Clause, values: &mut [Option<Value>]) -> bool {
-        let mut left: Vec<&Literal> = clause.body.iter().filter(|l| matches!(l, Literal::Build(_))).collect();
-        while let Some(at) = left.iter().position(|literal| literal.terms()[0].under(values).is_some()) {
+        let mut left: Vec<&Literal> =
+            clause.body.iter().filter(|l| matches!(l, Literal::Build(_))).collect();
+        while let Some(at) =
+            left.iter().position(|literal| literal.terms()[0].under(values).is_some())
+        {
             let Literal::Build(build) = left.remove(at) else { return false };
             let whole = self.symbols.get(build.whole.under(values).unwrap_or_default());
             let Constant::Compound(functor, args) = whole else { return false };
             let mut parts = build.parts.iter().zip(args);
-            if functor != build.functor || args.len() != build.parts.len() || !parts.all(|(&t, &v)| assign(t, v, values)) {
+            if functor != build.functor
+                || args.len() != build.parts.len()
+                || !parts.all(|(&t, &v)| assign(t, v, values))
+            {
                 return false;
             }
         }
@@ -118,5 +158,6 @@ fn assign(term: Term, value: Value, values: &mut [Option<Value>]) -> bool {
 }
 
 fn matches(atom: &Atom, ground: &GroundAtom, values: &mut [Option<Value>]) -> bool {
-    atom.pred == ground.pred && atom.args.iter().zip(&ground.args).all(|(&term, &value)| assign(term, value, values))
+    atom.pred == ground.pred
+        && atom.args.iter().zip(&ground.args).all(|(&term, &value)| assign(term, value, values))
 }

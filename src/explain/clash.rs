@@ -52,35 +52,52 @@ pub fn clash(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Resul
 }
 
 /// The statements that one refutation uses.
-fn suspects(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Result<Vec<Member>, Stop> {
+fn suspects(
+    problem: &Problem,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Result<Vec<Member>, Stop> {
     let mut clauses = FxHashMap::<Option<Place>, Vec<Arc<Clause>>>::default();
     let relevant = problem.relevant();
-    relevant.clauses.iter().for_each(|clause| clauses.entry(clause.place).or_default().push(clause.clone()));
+    relevant
+        .clauses
+        .iter()
+        .for_each(|clause| clauses.entry(clause.place).or_default().push(clause.clone()));
     // What `not` rests on is no part of a proof, so with it every statement is a suspect.
-    let proof = if relevant.has_negation() { None } else { super::prove(problem, None, symbols, budget)? };
+    let proof =
+        if relevant.has_negation() { None } else { super::prove(problem, None, symbols, budget)? };
     let mut used: Vec<(Option<Place>, Option<GroundAtom>)> = match &proof {
         Some(proof) => {
-            let fact = |step: &super::Inference| step.heads.first().filter(|_| !clauses.contains_key(&step.place)).cloned();
+            let fact = |step: &super::Inference| {
+                step.heads.first().filter(|_| !clauses.contains_key(&step.place)).cloned()
+            };
             proof.root.inferences().into_iter().map(|step| (step.place, fact(step))).collect()
         }
         None => {
-            let stated = relevant.tables.iter().filter(|table| symbols.role(table.pred) != Role::Universe);
-            let facts = stated.flat_map(|table| (0..table.len()).map(|row| (table.place(row), Some(table.atom(row)))));
+            let stated =
+                relevant.tables.iter().filter(|table| symbols.role(table.pred) != Role::Universe);
+            let facts = stated.flat_map(|table| {
+                (0..table.len()).map(|row| (table.place(row), Some(table.atom(row))))
+            });
             facts.chain(clauses.keys().map(|&place| (place, None))).collect()
         }
     };
     used.sort();
     used.dedup();
-    let member = |(place, fact): (Option<Place>, Option<GroundAtom>)| {
-        Member { place, clauses: clauses.get(&place).filter(|_| fact.is_none()).cloned().unwrap_or_default(), fact }
+    let member = |(place, fact): (Option<Place>, Option<GroundAtom>)| Member {
+        place,
+        clauses: clauses.get(&place).filter(|_| fact.is_none()).cloned().unwrap_or_default(),
+        fact,
     };
     Ok(used.into_iter().map(member).collect())
 }
 
 /// The universe stays the whole one.
 fn with_only(problem: &Problem, members: &[Member], symbols: &Symbols) -> Problem {
-    let universe = problem.program.tables.iter().filter(|table| symbols.role(table.pred) == Role::Universe);
-    let facts = members.iter().filter_map(|m| Some(Arc::new(Table::of_atom(m.fact.as_ref()?, m.place))));
+    let universe =
+        problem.program.tables.iter().filter(|table| symbols.role(table.pred) == Role::Universe);
+    let facts =
+        members.iter().filter_map(|m| Some(Arc::new(Table::of_atom(m.fact.as_ref()?, m.place))));
     let clauses = members.iter().flat_map(|member| member.clauses.clone()).collect();
     let program = Program { clauses, tables: universe.cloned().chain(facts).collect() };
     Problem { program, goal: problem.goal.clone(), options: problem.options.clone() }

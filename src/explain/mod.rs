@@ -54,7 +54,9 @@ impl Branch {
         let rest = match &self.end {
             End::Goal => Vec::new(),
             End::Clash(inference) => vec![inference],
-            End::Split(inference, cases) => cases.iter().flat_map(Self::inferences).chain([inference]).collect(),
+            End::Split(inference, cases) => {
+                cases.iter().flat_map(Self::inferences).chain([inference]).collect()
+            }
             End::Together(inferences, _) => inferences.iter().collect(),
         };
         self.steps.iter().chain(rest).collect()

@@ -37,14 +37,18 @@ fn shown(pred: Pred, symbols: &Symbols) -> Option<Pred> {
 }
 
 pub fn inference(instance: &Instance, symbols: &Symbols) -> Inference {
-    let atom = |atom: &Atom| Some(GroundAtom { pred: shown(atom.pred, symbols)?, ..instance.atom(atom) });
+    let atom =
+        |atom: &Atom| Some(GroundAtom { pred: shown(atom.pred, symbols)?, ..instance.atom(atom) });
     let clause = &instance.clause;
     Inference {
         place: instance.place,
         heads: clause.heads.iter().filter_map(atom).collect(),
         body: clause.body_atoms().filter_map(atom).collect(),
         absent: clause.negated_atoms().filter_map(atom).collect(),
-        tests: clause.comparisons().map(|test| test.map(&mut |term| instance.value(term))).collect(),
+        tests: clause
+            .comparisons()
+            .map(|test| test.map(&mut |term| instance.value(term)))
+            .collect(),
     }
 }
 
@@ -67,9 +71,15 @@ impl Record {
     }
 
     /// The steps that derive those of the atoms that are certain, each after its premises.
-    pub fn derivations(&self, atoms: Vec<GroundAtom>, symbols: &Symbols, budget: &Budget) -> Result<Vec<Inference>, Stop> {
+    pub fn derivations(
+        &self,
+        atoms: Vec<GroundAtom>,
+        symbols: &Symbols,
+        budget: &Budget,
+    ) -> Result<Vec<Inference>, Stop> {
         let (mut steps, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending: Vec<Result<Inference, GroundAtom>> = atoms.into_iter().rev().map(Err).collect();
+        let mut pending: Vec<Result<Inference, GroundAtom>> =
+            atoms.into_iter().rev().map(Err).collect();
         while let Some(next) = pending.pop() {
             budget.spend(50)?;
             let atom = match next {
@@ -80,7 +90,9 @@ impl Record {
                 Err(atom) => atom,
             };
             let step = match self.origins.get(&atom).filter(|_| seen.insert(atom.clone())) {
-                Some(Origin::Fact(place)) => Inference { place: *place, heads: vec![atom], ..Inference::default() },
+                Some(Origin::Fact(place)) => {
+                    Inference { place: *place, heads: vec![atom], ..Inference::default() }
+                }
                 Some(Origin::Derived(instance)) => inference(instance, symbols),
                 None => continue,
             };

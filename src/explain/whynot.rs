@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use crate::engine::{self, Engine, Options, Problem, Reason, Status, enumerate};
 use crate::logic::unify::instantiate;
-use crate::logic::{Atom, Budget, Clause, GroundAtom, Literal, Query, Role, Stop, Symbols, Table, Term, Value, Var};
+use crate::logic::{
+    Atom, Budget, Clause, GroundAtom, Literal, Query, Role, Stop, Symbols, Table, Term, Value, Var,
+};
 use crate::pipeline::{Dependencies, Goal, Program};
 
 /// The whole model is worked out for knowledge bases of up to so many statements.
@@ -42,22 +44,32 @@ pub fn why_not(
     if small && engine::has_finite_models(problem) {
         scope.goal = Goal::All(problem.program.preds());
     }
-    let Some(model) = enumerate::model_without(&scope, goal, symbols, budget)? else { return Ok(None) };
+    let Some(model) = enumerate::model_without(&scope, goal, symbols, budget)? else {
+        return Ok(None);
+    };
     let world = World::new(problem, &model.chosen, &model.shared);
     let candidates = problem.program.clauses.iter().flat_map(|clause| {
         (0..clause.heads.len()).filter_map(move |head| instantiate(clause, head, goal))
     });
     let candidates: Vec<Clause> = candidates.collect();
-    let misses = candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
+    let misses =
+        candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
     let misses = misses.collect::<Result<Vec<_>, Stop>>()?;
 
     let shown = |atom: &GroundAtom| symbols.role(atom.pred) == Role::User;
     let derived = matches!(scope.goal, Goal::All(_)).then(|| {
         let atoms = |table: &Table| (0..table.len()).map(|row| table.atom(row)).collect::<Vec<_>>();
-        let facts: rustc_hash::FxHashSet<_> = problem.program.tables.iter().flat_map(|t| atoms(t)).collect();
-        model.shared.iter().flat_map(atoms).filter(|atom| shown(atom) && !facts.contains(atom)).collect()
+        let facts: rustc_hash::FxHashSet<_> =
+            problem.program.tables.iter().flat_map(|t| atoms(t)).collect();
+        model
+            .shared
+            .iter()
+            .flat_map(atoms)
+            .filter(|atom| shown(atom) && !facts.contains(atom))
+            .collect()
     });
-    let (chosen, unexamined) = (model.chosen.into_iter().filter(shown).collect(), candidates.len() - misses.len());
+    let (chosen, unexamined) =
+        (model.chosen.into_iter().filter(shown).collect(), candidates.len() - misses.len());
     Ok(Some(WhyNot { chosen, derived, misses, unexamined }))
 }
 
@@ -69,9 +81,14 @@ struct World {
 
 impl World {
     fn new(problem: &Problem, chosen: &[GroundAtom], certain: &[Table]) -> Self {
-        let (dependencies, mut program) = (Dependencies::of(&problem.program), problem.program.clone());
-        program.clauses.retain(|clause| clause.definite_head().is_some_and(|head| !dependencies.is_open(head.pred)));
-        program.tables.extend(certain.iter().filter(|t| dependencies.is_open(t.pred)).cloned().map(Arc::new));
+        let (dependencies, mut program) =
+            (Dependencies::of(&problem.program), problem.program.clone());
+        program.clauses.retain(|clause| {
+            clause.definite_head().is_some_and(|head| !dependencies.is_open(head.pred))
+        });
+        program
+            .tables
+            .extend(certain.iter().filter(|t| dependencies.is_open(t.pred)).cloned().map(Arc::new));
         for group in chosen.chunk_by(|a, b| a.pred == b.pred) {
             let mut table = Table::new(group[0].pred, group[0].args.len());
             group.iter().for_each(|atom| table.push(&atom.args, None));
@@ -83,8 +100,14 @@ impl World {
     }
 
     /// Takes in the body's literals one by one, best informed first, as long as they can hold together.
-    fn nearest(&self, clause: &Clause, symbols: &mut Symbols, budget: &Budget) -> Result<Miss, Stop> {
-        let (mut held, mut failing, mut left) = (Vec::new(), Vec::new(), (0..clause.body.len()).collect::<Vec<_>>());
+    fn nearest(
+        &self,
+        clause: &Clause,
+        symbols: &mut Symbols,
+        budget: &Budget,
+    ) -> Result<Miss, Stop> {
+        let (mut held, mut failing, mut left) =
+            (Vec::new(), Vec::new(), (0..clause.body.len()).collect::<Vec<_>>());
         let mut values: Vec<Option<Value>> = vec![None; clause.vars.len()];
         while let Some(at) = next_literal(clause, &left, &values, symbols) {
             let position = left.remove(at);
@@ -97,7 +120,10 @@ impl World {
         let clause = clause.under(&values);
         let mut other_head = None;
         for head in clause.heads.iter().filter(|_| failing.is_empty()) {
-            if self.first_instance(&clause, &[Literal::Atom(head.clone())], symbols, budget)?.is_some() {
+            if self
+                .first_instance(&clause, &[Literal::Atom(head.clone())], symbols, budget)?
+                .is_some()
+            {
                 other_head = head.ground();
             }
         }
@@ -117,21 +143,31 @@ impl World {
         named.dedup();
         let asked = Clause { heads: Vec::new(), body: body.to_vec(), ..clause.clone() };
         let query = Query { clause: asked, named, helpers: Vec::new(), text: String::new() };
-        let problem = Problem::of_program(self.program.clone(), Some(&query), self.options.clone(), symbols);
+        let problem =
+            Problem::of_program(self.program.clone(), Some(&query), self.options.clone(), symbols);
         let outcome = engine::solve_quietly(&problem, symbols, budget);
         if let Status::Incomplete(Reason::Stopped(stop)) = outcome.status {
             return Err(stop);
         }
         Ok(outcome.rows().min_by(|a, b| symbols.compare_rows(a, b)).map(|row| {
             let mut values = vec![None; clause.vars.len()];
-            query.named.iter().zip(row).for_each(|(&var, &value)| values[var as usize] = Some(value));
+            query
+                .named
+                .iter()
+                .zip(row)
+                .for_each(|(&var, &value)| values[var as usize] = Some(value));
             values
         }))
     }
 }
 
 /// Tests wait for their inputs, and are passed over if a literal that failed was to give those.
-fn next_literal(clause: &Clause, left: &[usize], values: &[Option<Value>], symbols: &Symbols) -> Option<usize> {
+fn next_literal(
+    clause: &Clause,
+    left: &[usize],
+    values: &[Option<Value>],
+    symbols: &Symbols,
+) -> Option<usize> {
     let bound: Vec<bool> = values.iter().map(Option::is_some).collect();
     let known = |term: &Term| term.is_known(&bound);
     let rank = |literal: &Literal| match literal {
@@ -140,5 +176,9 @@ fn next_literal(clause: &Clause, left: &[usize], values: &[Option<Value>], symbo
         Literal::Atom(atom) => Some(if atom.args.iter().any(known) { 1 } else { 2 }),
         _ => None,
     };
-    left.iter().enumerate().filter_map(|(at, &p)| Some((rank(&clause.body[p])?, at))).min().map(|best| best.1)
+    left.iter()
+        .enumerate()
+        .filter_map(|(at, &p)| Some((rank(&clause.body[p])?, at)))
+        .min()
+        .map(|best| best.1)
 }

@@ -3,10 +3,16 @@
 use crate::lang::qa::write::{self, Writer};
 use crate::logic::{Budget, Knowledge, Query, Stop, Symbols};
 
-pub fn export(knowledge: &Knowledge, queries: &[Query], symbols: &Symbols, budget: &Budget) -> Result<String, Stop> {
+pub fn export(
+    knowledge: &Knowledge,
+    queries: &[Query],
+    symbols: &Symbols,
+    budget: &Budget,
+) -> Result<String, Stop> {
     let order = knowledge.units.iter().flat_map(|unit| &unit.symbol_order);
     let order: Vec<String> = order.map(|&value| write::value(symbols, value)).collect();
-    let mut text = if order.is_empty() { String::new() } else { format!("#symbols {}.\n", order.join(", ")) };
+    let mut text =
+        if order.is_empty() { String::new() } else { format!("#symbols {}.\n", order.join(", ")) };
     for statement in knowledge.statements() {
         budget.spend(100)?;
         text += &(write::clause(symbols, &statement) + "\n");

@@ -16,14 +16,64 @@ pub fn read(
     budget: &Budget,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Result<Option<String>, Stop> {
+    Ok(read_as_saved(path, budget, diagnostics)?.map(|(text, _)| unify_lines(text)))
+}
+
+/// How a file was saved.
+#[derive(Clone, Copy)]
+pub struct Saved {
+    encoding: &'static Encoding,
+    marked: bool,
+}
+
+impl Default for Saved {
+    fn default() -> Self {
+        Self { encoding: UTF_8, marked: false }
+    }
+}
+
+impl Saved {
+    /// The bytes of a new text for the file `name`, saved the same way.
+    pub fn encode(self, text: &str, name: &str) -> Result<Vec<u8>, Diagnostic> {
+        let text = format!("{}{text}", if self.marked { "\u{feff}" } else { "" });
+        if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
+            let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            return Ok(text.encode_utf16().flat_map(bytes).collect());
+        }
+        match self.encoding.encode(&text) {
+            (bytes, _, false) => Ok(bytes.into_owned()),
+            _ => Err(Diagnostic::error(format!(
+                "{name} is saved as {}, which cannot hold the new text",
+                self.encoding.name()
+            ))
+            .help("save it as UTF-8")),
+        }
+    }
+}
+
+/// Text that came through a pipe.
+pub fn typed(bytes: Vec<u8>, notes: &mut Vec<Diagnostic>) -> Result<String, Diagnostic> {
+    if bytes.contains(&0) {
+        return Err(Diagnostic::error("the input holds zero bytes, as UTF-16 does")
+            .help("pipe it as UTF-8, or name the file on the command line"));
+    }
+    decode(bytes, "the input", notes).map(|(text, _)| unify_lines(text))
+}
+
+/// As [`read`], but with the file's own line endings.
+pub fn read_as_saved(
+    path: &Path,
+    budget: &Budget,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Option<(String, Saved)>, Stop> {
     let name = path.display().to_string();
     let decoded = match read_bytes(path, budget)? {
         Ok(bytes) => decode(bytes, &name, diagnostics),
         Err(error) => Err(unreadable(&name, &error)),
     };
     match decoded {
-        Ok(text) if text.len() > Source::MAX_BYTES => Err(too_long(budget)),
-        Ok(text) => Ok(Some(unify_lines(text))),
+        Ok((text, _)) if text.len() > Source::MAX_BYTES => Err(too_long(budget)),
+        Ok(decoded) => Ok(Some(decoded)),
         Err(diagnostic) => {
             diagnostics.push(diagnostic);
             Ok(None)
@@ -73,8 +123,14 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     if most(1) { Some(UTF_16LE) } else { most(0).then_some(UTF_16BE) }
 }
 
-fn decode(bytes: Vec<u8>, name: &str, notes: &mut Vec<Diagnostic>) -> Result<String, Diagnostic> {
+fn decode(
+    bytes: Vec<u8>,
+    name: &str,
+    notes: &mut Vec<Diagnostic>,
+) -> Result<(String, Saved), Diagnostic> {
     let marked = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)));
+    let mut saved =
+        marked.map(|(encoding, mark)| Saved { encoding, marked: mark > 0 }).unwrap_or_default();
     let text = match marked {
         Some((encoding, mark)) => {
             match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
@@ -84,14 +140,17 @@ fn decode(bytes: Vec<u8>, name: &str, notes: &mut Vec<Diagnostic>) -> Result<Str
         }
         None => match String::from_utf8(bytes) {
             Ok(text) => text,
-            Err(error) => legacy(&error, name, notes)?,
+            Err(error) => {
+                saved.encoding = WINDOWS_1252;
+                legacy(&error, name, notes)?
+            }
         },
     };
     if text.contains('\0') {
         let error = Diagnostic::error(format!("{name} is not a text file: it holds zero bytes"));
         return Err(error.help("save it as plain text in UTF-8 (from a spreadsheet, as CSV)"));
     }
-    Ok(text)
+    Ok((text, saved))
 }
 
 fn damaged(name: &str, encoding: &'static Encoding, detail: &str) -> Diagnostic {

@@ -1,11 +1,11 @@
 //! The languages: text to clauses, and terms back to text.
 
 pub mod csv;
-mod decode;
+pub mod decode;
 pub mod lint;
 pub mod qa;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::logic::source::Origin;
@@ -43,22 +43,34 @@ pub struct Reader<'a> {
     pub budget: &'a Budget,
     pub units: Vec<Unit>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Where the paths in a text that is no file start.
+    folder: PathBuf,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(symbols: &'a mut Symbols, budget: &'a Budget) -> Self {
-        Self { symbols, budget, units: Vec::new(), diagnostics: Vec::new() }
+        Self { symbols, budget, units: Vec::new(), diagnostics: Vec::new(), folder: PathBuf::new() }
+    }
+
+    pub fn within(&mut self, folder: &Path) -> &mut Self {
+        self.folder = folder.into();
+        self
     }
 
     pub fn failed(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    pub fn read_file(&mut self, path: &Path, options: &ReadOptions) -> Result<(), Stop> {
+    pub fn read_file(
+        &mut self,
+        path: &Path,
+        name: &str,
+        options: &ReadOptions,
+    ) -> Result<(), Stop> {
         let Some(text) = decode::read(path, self.budget, &mut self.diagnostics)? else {
             return Ok(());
         };
-        let source = Source::new(path.display().to_string(), Origin::File(path.into()), text);
+        let source = Source::new(name, Origin::File(path.into()), text);
         self.read_source(source, options)
     }
 
@@ -94,14 +106,13 @@ impl<'a> Reader<'a> {
     ) -> Result<(), Stop> {
         let path = match &holder.origin {
             Origin::File(file) => file.with_file_name("").join(&input.path),
-            _ => input.path.into(),
+            _ => self.folder.join(&input.path),
         };
         let language = Some(Language::of(&path)).filter(|&language| language != Language::Qa);
         let options =
             ReadOptions { language: language.or(Some(Language::Csv)), csv: input.csv.or(defaults) };
-        let (units, diagnostics) = (self.units.len(), self.diagnostics.len());
-        self.read_file(&path, &options)?;
-        self.units[units..].iter_mut().for_each(|unit| unit.included_by = Some(holder.id));
+        let diagnostics = self.diagnostics.len();
+        self.read_file(&path, &input.path, &options)?;
         for diagnostic in self.diagnostics[diagnostics..].iter_mut().filter(|d| d.is_error()) {
             diagnostic.at.get_or_insert_with(|| (Arc::clone(holder), input.bytes.clone()));
         }

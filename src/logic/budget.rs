@@ -103,6 +103,11 @@ impl Budget {
         }
     }
 
+    /// Counts the time from an earlier moment, if one is given.
+    pub fn since(self, started: Option<Instant>) -> Self {
+        Self { started: started.unwrap_or(self.started), ..self }
+    }
+
     /// A budget for side work, which ends after `most` or when this one does.
     pub fn portion(&self, most: Duration) -> Self {
         let left = self.timeout.map_or(most, |all| all.saturating_sub(self.started.elapsed()));
@@ -149,7 +154,11 @@ impl Budget {
 
     /// To be called before taking `bytes` at once.
     pub fn reserve(&self, bytes: u64) -> Result<(), Stop> {
-        if bytes < 1 << 20 { Ok(()) } else { self.check_memory(memory_in_use().saturating_add(bytes)) }
+        if bytes < 1 << 20 {
+            Ok(())
+        } else {
+            self.check_memory(memory_in_use().saturating_add(bytes))
+        }
     }
 
     /// Whether a process of this size would be within the limit.

@@ -78,7 +78,11 @@ impl<T: Copy> Expr<T> {
     }
 
     /// The expression's value, interning a computed number.
-    pub fn value(&self, symbols: &mut Symbols, value: &impl Fn(T) -> Value) -> Result<Value, Fault> {
+    pub fn value(
+        &self,
+        symbols: &mut Symbols,
+        value: &impl Fn(T) -> Value,
+    ) -> Result<Value, Fault> {
         match self {
             Self::Leaf(leaf) => Ok(value(*leaf)),
             Self::Apply(..) => self.number(symbols, value).map(|number| symbols.number(number)),

@@ -170,7 +170,9 @@ impl Literal {
     pub fn computes(&self, bound: &[bool]) -> SmallVec<[Var; 3]> {
         let known = |term: Term| term.is_known(bound);
         let terms: SmallVec<[Term; 3]> = match self {
-            Self::Compare(comparison) => comparison.assignment(known).map(|a| a.0).into_iter().collect(),
+            Self::Compare(comparison) => {
+                comparison.assignment(known).map(|a| a.0).into_iter().collect()
+            }
             Self::Build(build) if known(build.whole) => build.parts.clone(),
             Self::Build(build) if build.parts.iter().all(|&part| known(part)) => {
                 smallvec::smallvec![build.whole]
@@ -289,7 +291,8 @@ impl Clause {
         self.body_atoms().flat_map(Atom::vars).for_each(|var| bound[var as usize] = true);
         let mut unbound = Vec::new();
         while bound.contains(&false) {
-            let computed = self.body.iter().map(|l| l.computes(&bound)).find(|vars| !vars.is_empty());
+            let computed =
+                self.body.iter().map(|l| l.computes(&bound)).find(|vars| !vars.is_empty());
             if let Some(computed) = computed {
                 computed.into_iter().for_each(|var| bound[var as usize] = true);
                 continue;
@@ -307,7 +310,8 @@ impl Clause {
         let is_result = |term: &Term| {
             let computes = |c: &&Comparison<Term>| c.plain_sides().is_none();
             let gives = |c: &Comparison<Term>| c.assignment(|t| t != *term).is_some();
-            self.comparisons().filter(computes).any(gives) || self.builds().any(|b| b.whole == *term)
+            self.comparisons().filter(computes).any(gives)
+                || self.builds().any(|b| b.whole == *term)
         };
         let inputs = sides().filter(|side| side.leaf().is_none()).flat_map(|side| side.leaves());
         let inputs = inputs.chain(self.builds().flat_map(|build| build.parts.clone()));

@@ -13,6 +13,16 @@ pub enum Lint {
     Unbound,
 }
 
+impl Lint {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Undefined => "undefined",
+            Self::Singleton => "singleton",
+            Self::Unbound => "unbound",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     Error,

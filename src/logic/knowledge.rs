@@ -19,8 +19,8 @@ pub struct Unit {
     pub symbol_order: Vec<Value>,
     /// The first place where a body or query uses each predicate.
     pub uses: Vec<(Pred, Range<usize>)>,
-    /// The text whose directive brought this one in.
-    pub included_by: Option<SourceId>,
+    /// The bytes of each statement that became clauses, in the order of the text.
+    pub spans: Vec<Range<u32>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -40,7 +40,7 @@ impl Unit {
             queries: Vec::new(),
             symbol_order: Vec::new(),
             uses: Vec::new(),
-            included_by: None,
+            spans: Vec::new(),
         }
     }
 
@@ -97,6 +97,24 @@ impl Knowledge {
 
     pub fn source(&self, id: SourceId) -> Option<&Arc<Source>> {
         self.units.iter().map(|unit| &unit.source).find(|source| source.id == id)
+    }
+
+    /// The statement as the user wrote it, on one line. Plain facts have none.
+    pub fn statement_text(&self, place: Place) -> Option<String> {
+        let text = &self.source(place.source)?.text[self.span(place)?];
+        Some(text.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+    }
+
+    pub fn span(&self, place: Place) -> Option<Range<usize>> {
+        let unit = self.units.iter().find(|unit| unit.source.id == place.source)?;
+        let span =
+            &unit.spans[unit.spans.binary_search_by_key(&place.offset, |span| span.start).ok()?];
+        Some(span.start as usize..span.end as usize)
+    }
+
+    /// Whether the two are copies of one state.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.units.iter().map(Arc::as_ptr).eq(other.units.iter().map(Arc::as_ptr))
     }
 
     /// How a message names a place: `line 9` while there is one file, else `family.qa:9`.

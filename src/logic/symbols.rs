@@ -91,9 +91,18 @@ struct Signature {
 enum Entry {
     Var(u32),
     Number(Number),
-    Text { start: usize, len: u32, kind: Kind },
+    Text {
+        start: usize,
+        len: u32,
+        kind: Kind,
+    },
     /// The functor is at `start` in `parts`, and its arguments follow it.
-    Compound { start: usize, arity: u32, depth: u32, ground: bool },
+    Compound {
+        start: usize,
+        arity: u32,
+        depth: u32,
+        ground: bool,
+    },
 }
 
 #[derive(Clone, Default)]
@@ -221,7 +230,9 @@ impl Symbols {
     /// The first item and the rest of a list that is not empty.
     pub fn list_cell(&self, value: Value) -> Option<(Value, Value)> {
         match self.get(value) {
-            Constant::Compound(functor, &[item, rest]) if self.text(functor) == CONS => Some((item, rest)),
+            Constant::Compound(functor, &[item, rest]) if self.text(functor) == CONS => {
+                Some((item, rest))
+            }
             _ => None,
         }
     }
@@ -236,7 +247,10 @@ impl Symbols {
     }
 
     pub fn number(&mut self, number: Number) -> Value {
-        *self.numbers.entry(number).or_insert_with_key(|number| self.entries.push(Entry::Number(number.clone())))
+        *self
+            .numbers
+            .entry(number)
+            .or_insert_with_key(|number| self.entries.push(Entry::Number(number.clone())))
     }
 
     fn intern(&mut self, wanted: Constant, make: impl FnOnce(&mut Entries) -> Entry) -> Value {
@@ -267,7 +281,8 @@ impl Symbols {
                 return xs.len().cmp(&ys.len());
             }
             // Equal terms are one value, so the first pair that differs decides.
-            let mut pairs = std::iter::once((f, g)).chain(xs.iter().copied().zip(ys.iter().copied()));
+            let mut pairs =
+                std::iter::once((f, g)).chain(xs.iter().copied().zip(ys.iter().copied()));
             (a, b) = pairs.find(|(x, y)| x != y).unwrap_or_default();
         }
         Ordering::Equal

@@ -53,7 +53,8 @@ pub fn resolve(clause: &Clause, position: usize, definition: &Clause) -> Option<
         constant => constant,
     };
     let heads: Vec<Atom> = clause.heads.iter().map(|head| head.map(&mut apply)).collect();
-    let mut body: Vec<Literal> = clause.body[..position].iter().map(|l| l.map(&mut apply)).collect();
+    let mut body: Vec<Literal> =
+        clause.body[..position].iter().map(|l| l.map(&mut apply)).collect();
     body.extend(definition.body.iter().map(|l| l.map(&mut |term| apply(apart(term)))));
     body.extend(clause.body[position + 1..].iter().map(|l| l.map(&mut apply)));
     Some(Clause { heads, body, vars, place: clause.place })
@@ -64,6 +65,7 @@ pub fn resolve(clause: &Clause, position: usize, definition: &Clause) -> Option<
 pub fn instantiate(clause: &Clause, head: usize, goal: &Atom) -> Option<Clause> {
     let (head, mut substitution) = (&clause.heads[head], Substitution::new(clause.vars.len()));
     let mut pairs = head.args.iter().zip(&goal.args).filter(|pair| pair.1.constant().is_some());
-    let matches = head.pred == goal.pred && pairs.all(|(&own, &given)| substitution.unify(given, own));
+    let matches =
+        head.pred == goal.pred && pairs.all(|(&own, &given)| substitution.unify(given, own));
     matches.then(|| clause.map(&mut |term| substitution.resolve(term)))
 }

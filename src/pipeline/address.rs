@@ -76,12 +76,15 @@ impl Grid {
     #[inline]
     pub fn address(&self, numbers: impl Iterator<Item = u32>) -> Option<u64> {
         let mut ranks = self.columns.iter().zip(numbers);
-        ranks.try_fold(self.base, |sum, (c, number)| Some(sum + u64::from(c.set.rank(number)?) * c.stride))
+        ranks.try_fold(self.base, |sum, (c, number)| {
+            Some(sum + u64::from(c.set.rank(number)?) * c.stride)
+        })
     }
 
     /// The symbol numbers of the atom at a bit of the grid.
     pub fn atom(&self, address: u64) -> impl Iterator<Item = u32> + '_ {
-        let rank = move |column: &Column| (address - self.base) / column.stride % column.set.len() as u64;
+        let rank =
+            move |column: &Column| (address - self.base) / column.stride % column.set.len() as u64;
         self.columns.iter().map(move |column| column.set.select(rank(column) as u32))
     }
 
@@ -144,19 +147,23 @@ impl Allocator {
         match self.storage {
             Storage::Sparse => false,
             Storage::Dense => fits(),
-            Storage::Auto => shape.bits <= ALWAYS_DENSE_BITS.max(expected * BYTES_PER_ATOM * 8.0) && fits(),
+            Storage::Auto => {
+                shape.bits <= ALWAYS_DENSE_BITS.max(expected * BYTES_PER_ATOM * 8.0) && fits()
+            }
         }
     }
 
     pub fn place(&mut self, shape: Shape) -> Grid {
         let Shape { sets, row, .. } = shape;
-        let mut columns: Vec<Column> = sets.into_iter().map(|set| Column { set, stride: 0 }).collect();
+        let mut columns: Vec<Column> =
+            sets.into_iter().map(|set| Column { set, stride: 0 }).collect();
         let mut bits = 1;
         for index in row.into_iter().chain((0..columns.len()).rev().filter(|&at| Some(at) != row)) {
             columns[index].stride = bits;
             bits *= columns[index].set.len() as u64;
         }
-        let base = if row.is_some() { self.length.next_multiple_of(WORD.into()) } else { self.length };
+        let base =
+            if row.is_some() { self.length.next_multiple_of(WORD.into()) } else { self.length };
         self.length = base + bits;
         Grid { base, bits, columns, row }
     }

@@ -33,7 +33,8 @@ impl Dependencies {
             let Some((first, others)) = clause.heads.split_first() else { continue };
             let first = node[first.pred];
             edges.extend(clause.conditions().map(|atom| (first, node[atom.pred])));
-            edges.extend(others.iter().flat_map(|h| [(first, node[h.pred]), (node[h.pred], first)]));
+            edges
+                .extend(others.iter().flat_map(|h| [(first, node[h.pred]), (node[h.pred], first)]));
         }
         let components = components(preds.len(), &edges);
         let mut group_of = PredMap::default();
@@ -62,7 +63,8 @@ impl Dependencies {
             let recursive = clauses().any(|c| c.conditions().any(|atom| inside(atom.pred)));
             let negative_loop = clauses().any(|c| c.negated_atoms().any(|atom| inside(atom.pred)));
             let open = negative_loop
-                || clauses().any(|c| c.heads.len() > 1 || c.conditions().any(|a| self.is_open(a.pred)));
+                || clauses()
+                    .any(|c| c.heads.len() > 1 || c.conditions().any(|a| self.is_open(a.pred)));
             let group = &mut self.groups[index];
             (group.recursive, group.negative_loop, group.open) = (recursive, negative_loop, open);
         }

@@ -16,12 +16,17 @@ impl Estimates {
         for group in &dependencies.groups {
             for round in 0..=if group.recursive { ROUNDS } else { 1 } {
                 group.preds.iter().for_each(|&pred| sums[pred] = facts[pred] as f64);
-                for &index in group.clauses.iter().filter(|&&at| round > 0 && support.ranges[at].is_some()) {
+                for &index in
+                    group.clauses.iter().filter(|&&at| round > 0 && support.ranges[at].is_some())
+                {
                     let clause = &program.clauses[index];
                     let size = this.join(clause.body_atoms(), clause.vars.len(), support);
                     clause.heads.iter().for_each(|head| sums[head.pred] += size);
                 }
-                group.preds.iter().for_each(|&pred| this.0[pred] = sums[pred].min(support.product(pred)));
+                group
+                    .preds
+                    .iter()
+                    .for_each(|&pred| this.0[pred] = sums[pred].min(support.product(pred)));
             }
         }
         this
@@ -32,7 +37,12 @@ impl Estimates {
     }
 
     /// The number of instances of a conjunction.
-    pub fn join<'a>(&self, atoms: impl Iterator<Item = &'a Atom>, vars: usize, support: &Support) -> f64 {
+    pub fn join<'a>(
+        &self,
+        atoms: impl Iterator<Item = &'a Atom>,
+        vars: usize,
+        support: &Support,
+    ) -> f64 {
         let mut join = Join::new(vars);
         for atom in atoms {
             let sets = support.sets[atom.pred].as_deref().unwrap_or_default();

@@ -100,7 +100,21 @@ impl<'a> Rewriter<'a> {
         }
         let (definitions, facts) = (program.definitions(), program.fact_counts());
         let (parts, parts_of, of_part, others, called, pending) = Default::default();
-        Self { program, symbols, definitions, facts, whole, open, frozen, parts, parts_of, of_part, others, called, pending }
+        Self {
+            program,
+            symbols,
+            definitions,
+            facts,
+            whole,
+            open,
+            frozen,
+            parts,
+            parts_of,
+            of_part,
+            others,
+            called,
+            pending,
+        }
     }
 
     fn rewrite_all(&mut self, goal: &Atom, budget: &Budget) -> Result<Atom, Stop> {
@@ -206,7 +220,13 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The atom to put in the place of `atom`, which is reached after `prefix`.
-    fn call(&mut self, atom: &Atom, bound: &[bool], prefix: &Clause, needs: &mut Vec<Clause>) -> Atom {
+    fn call(
+        &mut self,
+        atom: &Atom,
+        bound: &[bool],
+        prefix: &Clause,
+        needs: &mut Vec<Clause>,
+    ) -> Atom {
         let known: Vec<bool> = atom.args.iter().map(|arg| arg.is_known(bound)).collect();
         let Some(part) = self.part(atom.pred, known) else {
             self.use_whole(atom.pred);
@@ -248,7 +268,9 @@ impl<'a> Rewriter<'a> {
         let elsewhere = self.of_part.iter().enumerate().filter(|(other, _)| *other != index);
         let outside = self.others.iter().chain(elsewhere.flat_map(|(_, clauses)| clauses));
         let mut seeds = outside.filter(|clause| clause.heads.iter().any(|h| h.pred == part.need));
-        let (Some(seed), None) = (seeds.next().and_then(Clause::as_fact), seeds.next()) else { return };
+        let (Some(seed), None) = (seeds.next().and_then(Clause::as_fact), seeds.next()) else {
+            return;
+        };
         let calls = |clause: &Clause| clause.body_atoms().any(|atom| atom.pred == part.pred);
         let clauses = &mut self.of_part[index];
         let recursive: Vec<&Clause> = clauses.iter().filter(|clause| calls(clause)).collect();
@@ -284,11 +306,13 @@ impl Part {
     /// which value is needed next.
     fn step(&self, clause: &Clause) -> Option<Clause> {
         let head = clause.definite_head().filter(|head| head.pred == self.pred)?;
-        let is_call = |literal: &&Literal| literal.atom().is_some_and(|atom| atom.pred == self.pred);
+        let is_call =
+            |literal: &&Literal| literal.atom().is_some_and(|atom| atom.pred == self.pred);
         let (calls, rest): (Vec<&Literal>, Vec<&Literal>) = clause.body.iter().partition(is_call);
         let [Literal::Atom(call)] = calls[..] else { return None };
         let twice = |var: Var| clause.terms().filter(|&term| term == Term::Var(var)).count() == 2;
-        let passed = |at: usize| head.args[at] == call.args[at] && head.args[at].var().is_some_and(twice);
+        let passed =
+            |at: usize| head.args[at] == call.args[at] && head.args[at].var().is_some_and(twice);
         let body = rest.into_iter().cloned().collect();
         let step = Clause { heads: vec![self.need_of(call)], body, ..clause.clone() };
         let passes_all = (0..self.bound.len()).all(|at| self.bound[at] || passed(at));

@@ -98,7 +98,9 @@ impl Pipeline {
         let mut program = tabulate::tabulate(&unfolded.program, symbols);
         let mut analysis = Analysis::of(&program, symbols, budget)?;
         let known = (&analysis.support, &analysis.estimates, &analysis.dependencies);
-        if !options.faithful && let Some(projected) = project::project(&program, known, symbols) {
+        if !options.faithful
+            && let Some(projected) = project::project(&program, known, symbols)
+        {
             program = projected;
             analysis = Analysis::of(&program, symbols, budget)?;
         }
@@ -107,12 +109,30 @@ impl Pipeline {
         budget.enter("address");
         let preds = program.preds();
         let numbering = Numbering::new(&options.symbol_order, &preds, &support, symbols.count());
-        let addresses = address::address(numbering, preds, (&support, &estimates), options.storage, budget);
+        let addresses =
+            address::address(numbering, preds, (&support, &estimates), options.storage, budget);
         budget.enter("limit");
         let limited = limit::limit(&program, &support, &addresses.numbering);
-        let inputs = plan::Inputs { limited: &limited, addresses: &addresses, dependencies: &dependencies, estimates: &estimates };
+        let inputs = plan::Inputs {
+            limited: &limited,
+            addresses: &addresses,
+            dependencies: &dependencies,
+            estimates: &estimates,
+        };
         let plan = plan::plan(&inputs, options.keep_satisfied, budget)?;
-        Ok(Self { relevant, magic, unfolded, program, dependencies, approx, support, estimates, addresses, limited, plan })
+        Ok(Self {
+            relevant,
+            magic,
+            unfolded,
+            program,
+            dependencies,
+            approx,
+            support,
+            estimates,
+            addresses,
+            limited,
+            plan,
+        })
     }
 
     /// The goal, as the passes have renamed it.

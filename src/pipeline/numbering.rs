@@ -19,24 +19,31 @@ impl Numbering {
     pub fn new(fixed: &[Value], preds: &[Pred], support: &Support, count: usize) -> Self {
         let sets = preds.iter().flat_map(|&pred| support.sets[pred].iter().flatten());
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut sets: Vec<_> = sets.filter_map(Domain::finite).filter(|&set| seen.insert(set)).collect();
+        let mut sets: Vec<_> =
+            sets.filter_map(Domain::finite).filter(|&set| seen.insert(set)).collect();
         sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
         // The lowest bit stands for all the small sets that have no bit of their own.
         let mut signatures = vec![0u32; count];
         for (index, set) in sets.iter().enumerate() {
-            set.iter().for_each(|member| signatures[member as usize] |= 1 << 31usize.saturating_sub(index));
+            set.iter().for_each(|member| {
+                signatures[member as usize] |= 1 << 31usize.saturating_sub(index)
+            });
         }
         let mut placed = vec![false; count];
         let mut is_new = |value: &Value| !std::mem::replace(&mut placed[value.0 as usize], true);
         let mut values: Vec<Value> = fixed.iter().copied().filter(&mut is_new).collect();
         let rest = (0..count as u32).map(Value).filter(is_new);
-        let (mut inside, outside): (Vec<_>, Vec<_>) = rest.partition(|v| signatures[v.0 as usize] != 0);
+        let (mut inside, outside): (Vec<_>, Vec<_>) =
+            rest.partition(|v| signatures[v.0 as usize] != 0);
         inside.sort_by_key(|value| !gray_rank(signatures[value.0 as usize]));
         values.extend(inside);
         let used = values.len();
         values.extend(outside);
         let mut numbers = vec![0; count];
-        values.iter().enumerate().for_each(|(number, value)| numbers[value.0 as usize] = number as u32);
+        values
+            .iter()
+            .enumerate()
+            .for_each(|(number, value)| numbers[value.0 as usize] = number as u32);
         Self { numbers, values, used }
     }
 

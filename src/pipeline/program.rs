@@ -58,7 +58,8 @@ impl Program {
 
     /// Every predicate, in order of first appearance, facts first.
     pub fn preds(&self) -> Vec<Pred> {
-        let in_clauses = self.clauses.iter().flat_map(|clause| clause.atoms().map(|atom| atom.pred));
+        let in_clauses =
+            self.clauses.iter().flat_map(|clause| clause.atoms().map(|atom| atom.pred));
         let mut seen = PredMap::default();
         self.tables.iter().map(|t| t.pred).chain(in_clauses).filter(|&p| seen.insert(p)).collect()
     }
@@ -114,7 +115,8 @@ impl Program {
         let mut universe = None;
         for clause in &mut self.clauses {
             for var in clause.unbound_vars() {
-                let pred = *universe.get_or_insert_with(|| symbols.helper("universe", 1, Role::Universe));
+                let pred =
+                    *universe.get_or_insert_with(|| symbols.helper("universe", 1, Role::Universe));
                 Arc::make_mut(clause).body.push(Literal::Atom(Atom::new(pred, [Term::Var(var)])));
             }
         }

@@ -22,7 +22,9 @@ struct Factor {
 
 fn join_size<'a>(factors: impl Iterator<Item = &'a Factor>, vars: usize) -> f64 {
     let mut join = Join::new(vars);
-    factors.for_each(|factor| join.add(&factor.atom.args, factor.size, factor.columns.iter().copied()));
+    factors.for_each(|factor| {
+        join.add(&factor.atom.args, factor.size, factor.columns.iter().copied())
+    });
     join.size
 }
 
@@ -43,7 +45,8 @@ pub fn project(
             settled: !dependencies.is_open(atom.pred),
         };
         let ranges = ranges.as_ref().filter(|_| long);
-        let split = ranges.and_then(|r| splitter.split(clause, clause.body_atoms().map(factor).collect(), r));
+        let split = ranges
+            .and_then(|r| splitter.split(clause, clause.body_atoms().map(factor).collect(), r));
         clauses.push(split.map_or_else(|| Arc::clone(clause), Arc::new));
     }
     let changed = !splitter.helpers.is_empty();
@@ -65,8 +68,14 @@ struct Elimination {
 }
 
 impl Splitter<'_> {
-    fn split(&mut self, clause: &Clause, mut factors: Vec<Factor>, ranges: &[Domain]) -> Option<Clause> {
-        let others: Vec<Literal> = clause.body.iter().filter(|l| l.atom().is_none()).cloned().collect();
+    fn split(
+        &mut self,
+        clause: &Clause,
+        mut factors: Vec<Factor>,
+        ranges: &[Domain],
+    ) -> Option<Clause> {
+        let others: Vec<Literal> =
+            clause.body.iter().filter(|l| l.atom().is_none()).cloned().collect();
         let heads = clause.heads.iter().flat_map(Atom::vars);
         let kept: Vec<Var> = heads.chain(others.iter().flat_map(Literal::vars)).collect();
         let before = self.helpers.len();
@@ -75,25 +84,30 @@ impl Splitter<'_> {
             let free = (0..ranges.len() as Var).filter(|var| !kept.contains(var));
             let options = free.filter_map(|var| eliminate(var, &factors, &kept, ranges));
             let best = options.min_by(|a, b| a.cost.total_cmp(&b.cost));
-            let Some(mut best) = best.filter(|best| whole > SMALLEST_JOIN && best.cost < 0.7 * whole) else {
+            let Some(mut best) =
+                best.filter(|best| whole > SMALLEST_JOIN && best.cost < 0.7 * whole)
+            else {
                 break;
             };
             let name = format!("join{}", self.helpers.len() + 1);
-            best.result.atom.pred = self.symbols.helper(&name, best.result.columns.len(), Role::Projection);
+            best.result.atom.pred =
+                self.symbols.helper(&name, best.result.columns.len(), Role::Projection);
             let body = best.inner.into_iter().map(|factor| Literal::Atom(factor.atom)).collect();
             let heads = vec![best.result.atom.clone()];
             self.helpers.push(Arc::new(Clause { heads, body, ..clause.clone() }));
             factors = best.rest;
             factors.insert(0, best.result);
         }
-        let body = factors.into_iter().map(|factor| Literal::Atom(factor.atom)).chain(others).collect();
+        let body =
+            factors.into_iter().map(|factor| Literal::Atom(factor.atom)).chain(others).collect();
         (self.helpers.len() > before).then(|| Clause { body, ..clause.clone() })
     }
 }
 
 fn eliminate(var: Var, factors: &[Factor], kept: &[Var], ranges: &[Domain]) -> Option<Elimination> {
     let holds = |factor: &Factor, var: Var| factor.atom.args.contains(&Term::Var(var));
-    let (inner, rest): (Vec<Factor>, Vec<Factor>) = factors.iter().cloned().partition(|f| holds(f, var));
+    let (inner, rest): (Vec<Factor>, Vec<Factor>) =
+        factors.iter().cloned().partition(|f| holds(f, var));
     if inner.is_empty() || rest.is_empty() || inner.iter().any(|factor| !factor.settled) {
         return None;
     }
@@ -101,7 +115,9 @@ fn eliminate(var: Var, factors: &[Factor], kept: &[Var], ranges: &[Domain]) -> O
     let inside = |&v: &Var| inner.iter().any(|factor| holds(factor, v));
     let mut vars: Vec<Var> = (0..ranges.len() as Var).filter(inside).filter(needed).collect();
     // The last column becomes the row of bits, so it gets a variable that is a row already.
-    vars.sort_by_key(|&v| inner.iter().any(|factor| factor.atom.args.last() == Some(&Term::Var(v))));
+    vars.sort_by_key(|&v| {
+        inner.iter().any(|factor| factor.atom.args.last() == Some(&Term::Var(v)))
+    });
     let columns: Vec<f64> = vars.iter().map(|&v| ranges[v as usize].size()).collect();
     let work = join_size(inner.iter(), ranges.len());
     let atom = Atom::new(Pred(0), vars.into_iter().map(Term::Var));

@@ -95,6 +95,19 @@ impl SymbolSet {
         run.start + (rank - run.before)
     }
 
+    /// The tuples with one member of each set; the last changes fastest.
+    pub fn product(sets: Vec<&Self>) -> impl Iterator<Item = Vec<u32>> {
+        let size = sets.iter().fold(1usize, |size, set| size.saturating_mul(set.len()));
+        (0..size).map(move |mut index| {
+            let mut tuple = vec![0; sets.len()];
+            for (member, set) in tuple.iter_mut().zip(&sets).rev() {
+                *member = set.select((index % set.len()) as u32);
+                index /= set.len();
+            }
+            tuple
+        })
+    }
+
     pub fn is_subset(&self, other: &Self) -> bool {
         let covered = |run: &Run| other.run_of(run.start).is_some_and(|outer| run.end <= outer.end);
         Arc::ptr_eq(&self.0, &other.0) || self.len() <= other.len() && self.0.iter().all(covered)
@@ -122,7 +135,9 @@ impl SymbolSet {
     }
 
     pub fn filter(&self, mut keep: impl FnMut(u32) -> bool) -> Self {
-        Self::of_ranges(self.iter().filter(|&member| keep(member)).map(|member| (member, member + 1)))
+        Self::of_ranges(
+            self.iter().filter(|&member| keep(member)).map(|member| (member, member + 1)),
+        )
     }
 }
 

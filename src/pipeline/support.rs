@@ -4,8 +4,8 @@
 use super::approx::Approx;
 use super::{Domain, Program, SymbolSet};
 use crate::logic::{
-    Budget, Comparator, Comparison, Expr, Fault, Literal, Pred, PredMap, Stop, Symbols, Term, Value,
-    Var,
+    Budget, Comparator, Comparison, Expr, Fault, Literal, Pred, PredMap, Stop, Symbols, Term,
+    Value, Var,
 };
 
 /// Built-ins are tried on at most so many values in all. Past that, a computed argument is open.
@@ -39,7 +39,8 @@ impl Support {
     }
 
     fn grow(&mut self, pred: Pred, arity: usize, column: usize, more: &Domain) -> bool {
-        let domain = &mut self.sets[pred].get_or_insert_with(|| vec![Domain::default(); arity])[column];
+        let domain =
+            &mut self.sets[pred].get_or_insert_with(|| vec![Domain::default(); arity])[column];
         let grew = domain.absorb(more);
         if grew && self.history.len() < LONGEST_HISTORY {
             self.history.push(Growth { round: self.rounds, pred, column, domain: domain.clone() });
@@ -47,7 +48,12 @@ impl Support {
         grew
     }
 
-    fn add_facts(&mut self, program: &Program, symbols: &Symbols, budget: &Budget) -> Result<(), Stop> {
+    fn add_facts(
+        &mut self,
+        program: &Program,
+        symbols: &Symbols,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
         let (mut tables, mut order) = (PredMap::<Vec<_>>::default(), Vec::new());
         for table in program.tables.iter().filter(|table| !table.is_empty()) {
             order.extend(tables[table.pred].is_empty().then_some(table.pred));
@@ -58,7 +64,8 @@ impl Support {
             self.sets[pred] = Some(vec![Domain::default(); arity]);
             for column in 0..arity {
                 budget.spend(count)?;
-                let cells = tables[pred].iter().flat_map(|t| t.cells()[column..].iter().step_by(arity));
+                let cells =
+                    tables[pred].iter().flat_map(|t| t.cells()[column..].iter().step_by(arity));
                 let set = SymbolSet::of(cells.map(|value| value.0), count, symbols.count());
                 self.grow(pred, arity, column, &Domain::Finite(set));
             }
@@ -117,17 +124,21 @@ pub fn support(
         rule.clause.body_atoms().for_each(|atom| readers[atom.pred].push(index));
     }
     let mut builtins = Builtins { symbols, left: EVALUATIONS };
-    let (mut round, mut waiting) = ((0..approx.len()).collect::<Vec<_>>(), vec![true; approx.len()]);
+    let (mut round, mut waiting) =
+        ((0..approx.len()).collect::<Vec<_>>(), vec![true; approx.len()]);
     while !round.is_empty() {
         support.rounds += 1;
         for index in std::mem::take(&mut round) {
             let rule = &approx[index];
-            budget.spend(200 * rule.needs.len() + 20).map_err(|stop| stop.blame(rule.clause.place, None))?;
+            budget
+                .spend(200 * rule.needs.len() + 20)
+                .map_err(|stop| stop.blame(rule.clause.place, None))?;
             waiting[index] = false;
             let ranges = support.meet(rule).and_then(|ranges| builtins.narrow(rule, ranges));
             let Some(ranges) = ranges else { continue };
             for pred in support.apply(rule, &ranges, builtins.symbols) {
-                let woken = readers[pred].iter().filter(|&&r| !std::mem::replace(&mut waiting[r], true));
+                let woken =
+                    readers[pred].iter().filter(|&&r| !std::mem::replace(&mut waiting[r], true));
                 round.extend(woken);
             }
             support.ranges[index] = Some(ranges);
@@ -145,10 +156,12 @@ struct Builtins<'a> {
 
 impl Builtins<'_> {
     fn narrow(&mut self, approx: &Approx, mut ranges: Vec<Domain>) -> Option<Vec<Domain>> {
-        let comparisons = || approx.clause.body.iter().filter_map(|literal| match literal {
-            Literal::Compare(comparison) => Some(comparison),
-            _ => None,
-        });
+        let comparisons = || {
+            approx.clause.body.iter().filter_map(|literal| match literal {
+                Literal::Compare(comparison) => Some(comparison),
+                _ => None,
+            })
+        };
         // A second pass lets a test narrow what a later equation computed, and the other way.
         for _ in 0..2 {
             comparisons().for_each(|comparison| self.test(comparison, &mut ranges));
@@ -164,9 +177,13 @@ impl Builtins<'_> {
     }
 
     fn test(&mut self, comparison: &Comparison<Term>, ranges: &mut [Domain]) {
-        if let (Comparator::Equal, Some((a, b))) = (comparison.comparator, comparison.plain_sides()) {
+        if let (Comparator::Equal, Some((a, b))) = (comparison.comparator, comparison.plain_sides())
+        {
             let meet = domain_of(a, ranges).meet(&domain_of(b, ranges));
-            [a, b].iter().filter_map(|t| t.var()).for_each(|var| ranges[var as usize] = meet.clone());
+            [a, b]
+                .iter()
+                .filter_map(|t| t.var())
+                .for_each(|var| ranges[var as usize] = meet.clone());
             return;
         }
         let [var] = distinct_vars(comparison.leaves())[..] else { return };
@@ -190,17 +207,19 @@ impl Builtins<'_> {
 
     fn evaluate(&mut self, expr: &Expr<Term>, ranges: &[Domain]) -> Option<SymbolSet> {
         let vars = distinct_vars(expr.leaves());
-        let sets: Vec<_> = vars.iter().map(|&var| ranges[var as usize].finite()).collect::<Option<_>>()?;
+        let sets: Vec<_> =
+            vars.iter().map(|&var| ranges[var as usize].finite()).collect::<Option<_>>()?;
         let combinations: f64 = sets.iter().map(|set| set.len() as f64).product();
         self.afford(combinations).then_some(())?;
         let (mut values, mut results) = (vec![Value::default(); ranges.len()], Vec::new());
         let mut faulty = false;
-        for mut index in 0..combinations as usize {
-            for (&var, set) in vars.iter().zip(&sets) {
-                values[var as usize] = Value(set.select((index % set.len()) as u32));
-                index /= set.len();
-            }
-            let value = |term: Term| term.var().map_or(term.constant().unwrap_or_default(), |v| values[v as usize]);
+        for members in SymbolSet::product(sets) {
+            vars.iter()
+                .zip(members)
+                .for_each(|(&var, member)| values[var as usize] = Value(member));
+            let value = |term: Term| {
+                term.var().map_or(term.constant().unwrap_or_default(), |v| values[v as usize])
+            };
             match expr.number(self.symbols, &value) {
                 Ok(number) if self.afford(number.weight() as f64 - 1.0) => {
                     results.push(self.symbols.number(number).0);

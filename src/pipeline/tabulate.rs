@@ -40,9 +40,11 @@ fn generalise(members: &[Arc<Clause>], number: usize, symbols: &mut Symbols) -> 
         member.constants().enumerate().for_each(|(at, value)| varies[at] |= value != first[at]);
     }
     let (width, offset) = (varies.iter().filter(|&&v| v).count(), members[0].vars.len());
-    let mut table = Table::new(symbols.helper(&format!("shape{number}"), width, Role::Shape), width);
+    let mut table =
+        Table::new(symbols.helper(&format!("shape{number}"), width, Role::Shape), width);
     for member in members {
-        let row: Vec<Value> = member.constants().zip(&varies).filter(|p| *p.1).map(|p| p.0).collect();
+        let row: Vec<Value> =
+            member.constants().zip(&varies).filter(|p| *p.1).map(|p| p.0).collect();
         table.push(&row, member.place);
     }
     let (mut flags, mut columns) = (varies.iter(), offset as Var..);

@@ -56,7 +56,9 @@ pub fn unfold(
             let decision = match () {
                 _ if mode == Unfolding::Off => Decision::Off,
                 _ if disjunctive => Decision::Disjunctive,
-                _ if matches!(goal, Goal::Pattern { atom, .. } if atom.pred == pred) => Decision::Asked,
+                _ if matches!(goal, Goal::Pattern { atom, .. } if atom.pred == pred) => {
+                    Decision::Asked
+                }
                 _ if group.recursive => Decision::Recursive,
                 _ if work.negated[pred] || has_negation && group.open => Decision::Negation,
                 _ => work.unfold(pred, budget)?,
@@ -162,7 +164,8 @@ impl<'a> Work<'a> {
     ) -> Result<Option<Vec<Arc<Clause>>>, Stop> {
         let longest = if self.mode == Unfolding::Auto { LONGEST_AUTO_BODY } else { LONGEST_BODY };
         let is_use = |literal: &Literal| literal.atom().is_some_and(|atom| atom.pred == pred);
-        let (mut done, mut pending) = (Vec::new(), clauses.iter().rev().cloned().collect::<Vec<_>>());
+        let (mut done, mut pending) =
+            (Vec::new(), clauses.iter().rev().cloned().collect::<Vec<_>>());
         while let Some(clause) = pending.pop() {
             let Some(position) = clause.body.iter().position(is_use) else {
                 let literals = clause.heads.len() + clause.body.len();
@@ -186,6 +189,9 @@ impl<'a> Work<'a> {
 
     fn finish(self) -> Program {
         let tables = self.program.tables.iter().filter(|table| !self.dropped[table.pred]);
-        Program { tables: tables.cloned().collect(), clauses: self.slots.into_iter().flatten().collect() }
+        Program {
+            tables: tables.cloned().collect(),
+            clauses: self.slots.into_iter().flatten().collect(),
+        }
     }
 }

@@ -30,7 +30,9 @@ pub fn cautious(
         return Ok(false);
     }
     let atoms = 0..ground.atoms.len() as AtomId;
-    entailed.extend(atoms.filter(|&atom| wanted[atom as usize] && splitter.holds(Lit::new(atom, true))));
+    entailed.extend(
+        atoms.filter(|&atom| wanted[atom as usize] && splitter.holds(Lit::new(atom, true))),
+    );
     let open: Vec<u32> = (0..ground.len()).filter(|&rule| !splitter.is_satisfied(rule)).collect();
     let components = ground.components(&open, |atom| splitter.is_undecided(atom));
     for (index, component) in components.iter().enumerate() {
@@ -42,7 +44,8 @@ pub fn cautious(
             Search::Split => isize::MAX,
             Search::Sat => 0,
         };
-        let candidates = component.atoms.iter().rev().copied().filter(|&atom| wanted[atom as usize]).collect();
+        let candidates =
+            component.atoms.iter().rev().copied().filter(|&atom| wanted[atom as usize]).collect();
         let mut job = Job { splitter: &mut splitter, wanted: &mut wanted, candidates, entailed };
         let consistent = match job.by_splitting()? {
             Some(consistent) => consistent,
@@ -98,7 +101,8 @@ impl Job<'_, '_, '_> {
         model.sort_unstable();
         self.splitter.allowance -= self.candidates.len() as isize;
         self.candidates.retain(|&atom| {
-            let kept = model.binary_search(&atom).is_ok() || self.splitter.holds(Lit::new(atom, true));
+            let kept =
+                model.binary_search(&atom).is_ok() || self.splitter.holds(Lit::new(atom, true));
             self.wanted[atom as usize] = kept;
             kept
         });
@@ -118,18 +122,25 @@ impl Job<'_, '_, '_> {
         for &rule in component.rules.iter().filter(|&&rule| !splitter.is_satisfied(rule)) {
             budget.spend(50)?;
             let rule = ground.rule(rule);
-            let [heads, body] = [rule.heads, rule.body].map(|part| part.iter().filter_map(local).collect::<Vec<_>>());
+            let [heads, body] = [rule.heads, rule.body]
+                .map(|part| part.iter().filter_map(local).collect::<Vec<_>>());
             rules.push(Rule { heads: &heads, body: &body, negated: &[] }, None);
         }
-        self.entailed.extend(self.candidates.iter().filter(|&&atom| splitter.holds(Lit::new(atom, true))));
-        let candidates = self.candidates.iter().filter_map(local).map(|atom| Lit::new(atom, true)).collect();
+        self.entailed
+            .extend(self.candidates.iter().filter(|&&atom| splitter.holds(Lit::new(atom, true))));
+        let candidates =
+            self.candidates.iter().filter_map(local).map(|atom| Lit::new(atom, true)).collect();
         let name = |atom: AtomId| ground.atom(atoms[atom as usize]);
         let found = |model: &[bool], left: &[Lit]| {
             let true_atoms = (0..model.len() as AtomId).filter(|&atom| model[atom as usize]);
             splitter.listener.emit(1, || Event::Model(true_atoms.map(name).collect()));
-            splitter.listener.emit(1, || Event::Candidates(left.iter().map(|lit| name(lit.atom())).collect()));
+            splitter
+                .listener
+                .emit(1, || Event::Candidates(left.iter().map(|lit| name(lit.atom())).collect()));
         };
-        let Some(shared) = backbone(&mut Classical::new(&rules, atoms.len(), budget), candidates, found)? else {
+        let Some(shared) =
+            backbone(&mut Classical::new(&rules, atoms.len(), budget), candidates, found)?
+        else {
             return Ok(false);
         };
         for atom in shared.into_iter().map(Lit::atom) {
@@ -152,7 +163,8 @@ impl<'a> Classical<'a> {
     fn new(rules: &'a Ground, atoms: usize, budget: &'a Budget) -> Self {
         let mut sat = Sat::new(atoms, budget);
         rules.rules().for_each(|rule| sat.add(rule.lits()));
-        let pairs = (0..rules.len()).flat_map(|at| rules.rule(at).heads.iter().map(move |&head| (head, at)));
+        let pairs = (0..rules.len())
+            .flat_map(|at| rules.rule(at).heads.iter().map(move |&head| (head, at)));
         Self { rules, defining: Lists::new(atoms, pairs), atoms: atoms as AtomId, sat }
     }
 }
@@ -166,10 +178,13 @@ impl<'a> Oracle<'a> for Classical<'a> {
         if !self.sat.solve(assumptions)? {
             return Ok(None);
         }
-        let mut model: Vec<bool> = (0..self.atoms).map(|atom| self.sat.holds(Lit::new(atom, true))).collect();
+        let mut model: Vec<bool> =
+            (0..self.atoms).map(|atom| self.sat.holds(Lit::new(atom, true))).collect();
         for atom in (0..self.atoms).rev() {
             let was_true = std::mem::take(&mut model[atom as usize]);
-            let satisfied = |&rule: &u32| self.rules.rule(rule).lits().any(|l| model[l.atom() as usize] == l.truth());
+            let satisfied = |&rule: &u32| {
+                self.rules.rule(rule).lits().any(|l| model[l.atom() as usize] == l.truth())
+            };
             model[atom as usize] = was_true && !self.defining.get(atom).iter().all(satisfied);
         }
         Ok(Some(model))

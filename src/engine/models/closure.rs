@@ -43,9 +43,23 @@ impl<'a, 'l> Closure<'a, 'l> {
         budget: &'a Budget,
         listener: &'a mut Listener<'l>,
     ) -> Self {
-        let (store, times) = (Store::new(&pipeline.plan), vec![Duration::ZERO; pipeline.limited.len()]);
+        let (store, times) =
+            (Store::new(&pipeline.plan), vec![Duration::ZERO; pipeline.limited.len()]);
         let (ground, faults, shapes) = Default::default();
-        Self { pipeline, symbols, budget, listener, store, ground, violated: false, faults, max_depth: u32::MAX, too_deep: false, times, shapes }
+        Self {
+            pipeline,
+            symbols,
+            budget,
+            listener,
+            store,
+            ground,
+            violated: false,
+            faults,
+            max_depth: u32::MAX,
+            too_deep: false,
+            times,
+            shapes,
+        }
     }
 
     pub fn run(&mut self) -> Result<(), Stop> {
@@ -56,7 +70,9 @@ impl<'a, 'l> Closure<'a, 'l> {
         plan.certain_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
         self.budget.enter("ground");
         plan.possible_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
-        plan.ground.iter().try_for_each(|&id| if self.violated { Ok(()) } else { self.run_loop(id) })
+        plan.ground
+            .iter()
+            .try_for_each(|&id| if self.violated { Ok(()) } else { self.run_loop(id) })
     }
 
     fn load(&mut self, table: &Table) -> Result<(), Stop> {
@@ -67,7 +83,10 @@ impl<'a, 'l> Closure<'a, 'l> {
             tuples.reserve(table.len(), self.budget)?;
             return table.cells().chunks(BATCH * table.arity).try_for_each(|cells| {
                 self.budget.spend(cells.len())?;
-                tuples.insert_all(&cells.iter().map(|&v| numbering.number(v)).collect::<Vec<_>>(), self.budget)
+                tuples.insert_all(
+                    &cells.iter().map(|&v| numbering.number(v)).collect::<Vec<_>>(),
+                    self.budget,
+                )
             });
         }
         for (index, row) in table.rows().enumerate() {
@@ -101,7 +120,8 @@ impl<'a, 'l> Closure<'a, 'l> {
             for &id in &plan.relations[relation].triggers {
                 self.run_loop(id)?;
                 let grown = targets(&plan.loops[id]).filter(|&target| self.store.has_fresh(target));
-                queue.extend(grown.filter(|&target| !std::mem::replace(&mut waiting[target], true)));
+                queue
+                    .extend(grown.filter(|&target| !std::mem::replace(&mut waiting[target], true)));
             }
         }
         Ok(())
@@ -114,7 +134,8 @@ impl<'a, 'l> Closure<'a, 'l> {
             self.times[clause] += started.elapsed();
         }
         result.map_err(|stop| {
-            let growing = |target: Rel| (self.pipeline.plan.relations[target].pred, self.store.count(target));
+            let growing =
+                |target: Rel| (self.pipeline.plan.relations[target].pred, self.store.count(target));
             stop.blame(self.place(nest), targets(nest).next().map(growing))
         })
     }
@@ -133,17 +154,22 @@ impl<'a, 'l> Closure<'a, 'l> {
     }
 
     pub fn instance(&self, clause: usize, registers: &[u32]) -> Instance {
-        let (clause, numbering) = (&self.pipeline.limited[clause].clause, &self.pipeline.addresses.numbering);
-        let values = registers[..clause.vars.len()].iter().map(|&number| numbering.value(number)).collect();
+        let (clause, numbering) =
+            (&self.pipeline.limited[clause].clause, &self.pipeline.addresses.numbering);
+        let values =
+            registers[..clause.vars.len()].iter().map(|&number| numbering.value(number)).collect();
         let mut instance = Instance { clause: clause.clone(), values, place: clause.place };
-        if let Some(shape) = clause.body_atoms().find(|atom| self.symbols.role(atom.pred) == Role::Shape) {
+        if let Some(shape) =
+            clause.body_atoms().find(|atom| self.symbols.role(atom.pred) == Role::Shape)
+        {
             instance.place = self.shapes.get(&instance.atom(shape)).copied().flatten();
         }
         instance
     }
 
     pub fn atom(&self, relation: Rel, tuple: &[u32]) -> GroundAtom {
-        let args = tuple.iter().map(|&number| self.pipeline.addresses.numbering.value(number)).collect();
+        let args =
+            tuple.iter().map(|&number| self.pipeline.addresses.numbering.value(number)).collect();
         GroundAtom { pred: self.pipeline.plan.relations[relation].pred, args }
     }
 }

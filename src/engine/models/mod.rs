@@ -15,8 +15,15 @@ use crate::pipeline::Goal;
 
 impl Closure<'_, '_> {
     /// The certain atoms of a predicate that the goal wants, as rows of its answer; at most `most`.
-    pub fn rows(&self, pred: Pred, goal: &Goal, most: usize, table: &mut Table) -> Result<(), Stop> {
-        let (numbering, columns) = (&self.pipeline.addresses.numbering, goal.columns(self.symbols.arity(pred)));
+    pub fn rows(
+        &self,
+        pred: Pred,
+        goal: &Goal,
+        most: usize,
+        table: &mut Table,
+    ) -> Result<(), Stop> {
+        let (numbering, columns) =
+            (&self.pipeline.addresses.numbering, goal.columns(self.symbols.arity(pred)));
         let (mut row, mut answer) = (Vec::<Value>::new(), Vec::<Value>::new());
         let Some(relation) = self.pipeline.plan.certain[pred] else { return Ok(()) };
         let ended = self.store.each(relation, |tuple| {
@@ -44,7 +51,8 @@ impl Closure<'_, '_> {
     }
 
     pub fn is_certain(&self, atom: &crate::logic::GroundAtom) -> bool {
-        let numbers = atom.args.iter().map(|&value| self.pipeline.addresses.numbering.number(value));
+        let numbers =
+            atom.args.iter().map(|&value| self.pipeline.addresses.numbering.number(value));
         let relation = self.pipeline.plan.certain[atom.pred];
         relation.is_some_and(|relation| self.store.contains(relation, &numbers.collect::<Vec<_>>()))
     }

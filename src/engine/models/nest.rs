@@ -59,7 +59,9 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             (Some(step), _) => self.enter(at, step),
             (None, Action::Add(heads)) => self.add(heads).map(|()| true),
             (None, Action::AddRow(head, row)) => self.add_row(head, row).map(|()| true),
-            (None, Action::Ground { heads, body, negated }) => self.ground([heads, body, negated]).map(|()| true),
+            (None, Action::Ground { heads, body, negated }) => {
+                self.ground([heads, body, negated]).map(|()| true)
+            }
         }
     }
 
@@ -83,11 +85,17 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             Step::Changed { access, binds } => return self.changed_rows(at, access, binds),
             Step::Bits(row) => return self.bits(at, row),
             Step::Scan { access, binds, source } => return self.scan(at, access, binds, *source),
-            Step::Test { access, present } => self.closure.store.contains(access.relation, &self.tuple(access)) == *present,
+            Step::Test { access, present } => {
+                self.closure.store.contains(access.relation, &self.tuple(access)) == *present
+            }
             Step::Compare(comparison) => self.compare(comparison),
             Step::Assign { var, expr } => self.assign(*var, expr)?,
-            Step::Compose { whole, functor, parts, creates } => self.compose(*whole, *functor, parts, *creates),
-            Step::Decompose { whole, functor, parts, binds } => self.decompose(*whole, *functor, parts, binds),
+            Step::Compose { whole, functor, parts, creates } => {
+                self.compose(*whole, *functor, parts, *creates)
+            }
+            Step::Decompose { whole, functor, parts, binds } => {
+                self.decompose(*whole, *functor, parts, binds)
+            }
         };
         if passes { self.step(at + 1) } else { Ok(false) }
     }
@@ -97,13 +105,18 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         let (mut next, end) = match source {
             Source::Delta => (Some(contents.delta_tuples.start), contents.delta_tuples.end),
             Source::All => (Some(0), contents.tuples.len()),
-            Source::Index(index) => {
-                (contents.tuples.first(index, |column| self.registers[access.args[column] as usize]), usize::MAX)
-            }
+            Source::Index(index) => (
+                contents.tuples.first(index, |column| self.registers[access.args[column] as usize]),
+                usize::MAX,
+            ),
         };
         while let Some(position) = next.filter(|&position| position < end) {
             let tuples = &self.closure.store.contents[access.relation].tuples;
-            next = if let Source::Index(index) = source { tuples.next(index, position) } else { Some(position + 1) };
+            next = if let Source::Index(index) = source {
+                tuples.next(index, position)
+            } else {
+                Some(position + 1)
+            };
             if !bind(&mut self.registers, &access.args, binds, tuples.get(position)) {
                 self.closure.budget.spend(2)?;
             } else if self.inside(at)? {
@@ -117,9 +130,15 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         let Some(grid) = self.closure.store.grid(access.relation) else { return Ok(false) };
         for index in 0..self.closure.store.contents[access.relation].delta_rows.len() {
             let change = self.closure.store.contents[access.relation].delta_rows[index].clone();
-            self.changed = grid.words().start + change.words.start..grid.words().start + change.words.end;
-            let mut outer = grid.atom(change.row as u64 * 64).enumerate().filter(|pair| Some(pair.0) != grid.row);
-            let matches = outer.all(|(c, number)| bind(&mut self.registers, &access.args[c..], &binds[c..], &[number]));
+            self.changed =
+                grid.words().start + change.words.start..grid.words().start + change.words.end;
+            let mut outer = grid
+                .atom(change.row as u64 * 64)
+                .enumerate()
+                .filter(|pair| Some(pair.0) != grid.row);
+            let matches = outer.all(|(c, number)| {
+                bind(&mut self.registers, &access.args[c..], &binds[c..], &[number])
+            });
             if matches && self.inside(at)? {
                 return Ok(true);
             }
@@ -134,7 +153,8 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         let (mut address, words) = (grid.base, grid.words());
         for (at, (column, &slot)) in grid.columns.iter().zip(&access.args).enumerate() {
             if Some(at) != grid.row {
-                address += u64::from(column.set.rank(self.registers[slot as usize])?) * column.stride;
+                address +=
+                    u64::from(column.set.rank(self.registers[slot as usize])?) * column.stride;
             }
         }
         Some((((address / 64) as usize).wrapping_sub(words.start as usize), words))
@@ -158,7 +178,9 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         out.extend_from_slice(self.first_source(row, span)?);
         let out = &mut out[start..];
         for access in &row.with[1..] {
-            out.iter_mut().zip(&words[place(self.row_of(access)?.0, span)]).for_each(|(out, word)| *out &= word);
+            out.iter_mut()
+                .zip(&words[place(self.row_of(access)?.0, span)])
+                .for_each(|(out, word)| *out &= word);
         }
         for (origin, own) in row.without.iter().filter_map(|access| self.row_of(access)) {
             let shared = overlap(span, &own);
@@ -209,7 +231,12 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
                 self.add_singly(head, row.var, span.start, &scratch[start..])?;
             }
             let first_word = origin.wrapping_add(own.start as usize);
-            self.closure.store.add_words(head.relation, first_word, span.start - own.start, &scratch[start..]);
+            self.closure.store.add_words(
+                head.relation,
+                first_word,
+                span.start - own.start,
+                &scratch[start..],
+            );
         }
         scratch.truncate(start);
         self.scratch = scratch;
@@ -217,8 +244,18 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     }
 
     /// Adds a row's atoms one by one, so that a listener hears of each.
-    fn add_singly(&mut self, head: &Access, var: Slot, first: u32, row: &[u64]) -> Result<(), Stop> {
-        for number in row.iter().zip(first..).flat_map(|(&word, at)| words::ones(word).map(move |bit| at * 64 + bit)) {
+    fn add_singly(
+        &mut self,
+        head: &Access,
+        var: Slot,
+        first: u32,
+        row: &[u64],
+    ) -> Result<(), Stop> {
+        for number in row
+            .iter()
+            .zip(first..)
+            .flat_map(|(&word, at)| words::ones(word).map(move |bit| at * 64 + bit))
+        {
             self.registers[var as usize] = number;
             self.closure.budget.spend(10)?;
             self.add(std::slice::from_ref(head))?;
@@ -238,7 +275,9 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         }
         for head in heads {
             let tuple = self.tuple(head);
-            if self.closure.store.insert(head.relation, &tuple, self.closure.budget)? && self.closure.listener.is_on() {
+            if self.closure.store.insert(head.relation, &tuple, self.closure.budget)?
+                && self.closure.listener.is_on()
+            {
                 self.report(head, &tuple);
             }
         }
@@ -247,7 +286,9 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
 
     fn flush(&mut self) -> Result<(), Stop> {
         if let (Action::Add(heads), false) = (&self.plan.action, self.batch.is_empty()) {
-            self.closure.store.contents[heads[0].relation].tuples.insert_all(&self.batch, self.closure.budget)?;
+            self.closure.store.contents[heads[0].relation]
+                .tuples
+                .insert_all(&self.batch, self.closure.budget)?;
             self.batch.clear();
         }
         Ok(())
@@ -257,7 +298,8 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         let closure = &mut *self.closure;
         let certain = closure.pipeline.plan.relations[head.relation].holds == Holds::Certain;
         if let Some(clause) = self.plan.clause.filter(|_| certain) {
-            let (atom, by) = (closure.atom(head.relation, tuple), closure.instance(clause, &self.registers));
+            let (atom, by) =
+                (closure.atom(head.relation, tuple), closure.instance(clause, &self.registers));
             let bit = closure.store.address(head.relation, tuple);
             closure.listener.emit(0, || Event::Derived { atom, by, bit });
         }
@@ -283,12 +325,18 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             }
             ids
         });
-        let (closure, rule) = (&mut *self.closure, Rule { heads: &heads, body: &body, negated: &negated });
-        if closure.violated || !closure.pipeline.plan.keeps_satisfied && heads.iter().any(|head| body.contains(head)) {
+        let (closure, rule) =
+            (&mut *self.closure, Rule { heads: &heads, body: &body, negated: &negated });
+        if closure.violated
+            || !closure.pipeline.plan.keeps_satisfied
+                && heads.iter().any(|head| body.contains(head))
+        {
             return Ok(());
         }
         if closure.ground.is_full() {
-            return Err(closure.budget.stop(Limit::Size("the open instances have more than a billion atoms")));
+            return Err(closure
+                .budget
+                .stop(Limit::Size("the open instances have more than a billion atoms")));
         }
         closure.violated = rule.len() == 0;
         closure.ground.push(rule, closure.place(self.plan));
@@ -333,14 +381,23 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             self.closure.too_deep = true;
             return false;
         }
-        let term = if creates { Some(symbols.compound(functor, &parts)) } else { symbols.find(Constant::Compound(functor, &parts)) };
+        let term = if creates {
+            Some(symbols.compound(functor, &parts))
+        } else {
+            symbols.find(Constant::Compound(functor, &parts))
+        };
         term.map(|term| self.set_value(whole, term)).is_some()
     }
 
     fn decompose(&mut self, whole: Slot, functor: Value, parts: &[Slot], binds: &[bool]) -> bool {
-        let Constant::Compound(found, args) = self.closure.symbols.get(self.value(whole)) else { return false };
-        let numbers: Tuple = args.iter().map(|&arg| self.closure.pipeline.addresses.numbering.number(arg)).collect();
-        found == functor && args.len() == parts.len() && bind(&mut self.registers, parts, binds, &numbers)
+        let Constant::Compound(found, args) = self.closure.symbols.get(self.value(whole)) else {
+            return false;
+        };
+        let numbers: Tuple =
+            args.iter().map(|&arg| self.closure.pipeline.addresses.numbering.number(arg)).collect();
+        found == functor
+            && args.len() == parts.len()
+            && bind(&mut self.registers, parts, binds, &numbers)
     }
 }
 

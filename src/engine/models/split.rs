@@ -54,7 +54,8 @@ pub struct Splitter<'a, 'l> {
 
 impl<'a, 'l> Splitter<'a, 'l> {
     pub fn new(ground: &'a Ground, listener: &'a mut Listener<'l>, budget: &'a Budget) -> Self {
-        let pairs = (0..ground.len()).flat_map(|rule| ground.rule(rule).lits().map(move |lit| (lit.0, rule)));
+        let pairs = (0..ground.len())
+            .flat_map(|rule| ground.rule(rule).lits().map(move |lit| (lit.0, rule)));
         Self {
             ground,
             listener,
@@ -102,7 +103,11 @@ impl<'a, 'l> Splitter<'a, 'l> {
             Some(lit) if self.holds(lit) => {}
             Some(lit) => {
                 self.assign(lit);
-                self.emit_about(rule, |by| Event::Forced { atom: ground.atom(lit.atom()), truth: lit.truth(), by });
+                self.emit_about(rule, |by| Event::Forced {
+                    atom: ground.atom(lit.atom()),
+                    truth: lit.truth(),
+                    by,
+                });
             }
             None => {
                 self.emit_about(rule, Event::Closed);
@@ -154,16 +159,23 @@ impl<'a, 'l> Splitter<'a, 'l> {
     /// Draws all conclusions that need no cases. False if the rules clash.
     pub fn start(&mut self) -> Result<bool, Stop> {
         let units = (0..self.ground.len()).filter(|&rule| self.ground.rule(rule).len() <= 1);
-        Ok(units.collect::<Vec<_>>().into_iter().all(|rule| self.conclude(rule)) && self.propagate()?)
+        Ok(units.collect::<Vec<_>>().into_iter().all(|rule| self.conclude(rule))
+            && self.propagate()?)
     }
 
     pub fn enter(&mut self, component: &Component) {
-        self.agenda = component.rules.iter().copied().filter(|&rule| self.missing[rule as usize] == 0).collect();
+        self.agenda = component
+            .rules
+            .iter()
+            .copied()
+            .filter(|&rule| self.missing[rule as usize] == 0)
+            .collect();
         self.cursor = 0;
     }
 
     /// Makes an atom true for good. It must be true in every model, of which there is one.
     pub fn assert(&mut self, atom: AtomId) -> Result<(), Stop> {
+        self.depth = 0;
         self.assign(Lit::new(atom, true));
         self.propagate().map(drop)
     }
@@ -197,7 +209,10 @@ impl<'a, 'l> Splitter<'a, 'l> {
                 return Ok(Verdict::Model(self.model(root)));
             };
             let (ground, atom, truth) = (self.ground, branch.atom, !branch.second);
-            self.listener.emit(base + 2 * branches.len() + 1, || Event::Case { atom: ground.atom(atom), truth });
+            self.listener.emit(base + 2 * branches.len() + 1, || Event::Case {
+                atom: ground.atom(atom),
+                truth,
+            });
             branches.push(branch);
             self.depth = base + 2 * branches.len();
             self.assign(Lit::new(atom, truth));
@@ -213,13 +228,17 @@ impl<'a, 'l> Splitter<'a, 'l> {
         }
         let rule = self.agenda[self.cursor];
         self.emit_about(rule, Event::Split);
-        let heads = self.ground.rule(rule).heads.iter().copied().filter(|&head| self.is_undecided(head));
+        let heads =
+            self.ground.rule(rule).heads.iter().copied().filter(|&head| self.is_undecided(head));
         heads.min_by_key(|&head| unwanted[head as usize])
     }
 
     fn model(&mut self, root: Mark) -> Vec<AtomId> {
-        let atoms: Vec<AtomId> = self.trail[root.trail..].iter().filter(|l| l.truth()).map(|l| l.atom()).collect();
-        self.listener.emit(self.depth, || Event::Model(atoms.iter().map(|&id| self.ground.atom(id)).collect()));
+        let atoms: Vec<AtomId> =
+            self.trail[root.trail..].iter().filter(|l| l.truth()).map(|l| l.atom()).collect();
+        self.listener.emit(self.depth, || {
+            Event::Model(atoms.iter().map(|&id| self.ground.atom(id)).collect())
+        });
         atoms
     }
 }

@@ -54,7 +54,13 @@ impl<'a> Store<'a> {
             tracked: !relation.triggers.is_empty(),
             ..Contents::default()
         });
-        Self { plan, bits: BitVec::from_vec(words()), fresh: words(), delta: words(), contents: contents.collect() }
+        Self {
+            plan,
+            bits: BitVec::from_vec(words()),
+            fresh: words(),
+            delta: words(),
+            contents: contents.collect(),
+        }
     }
 
     #[inline]
@@ -91,7 +97,9 @@ impl<'a> Store<'a> {
             return self.contents[relation].tuples.insert(tuple, budget);
         };
         let Some(address) = grid.address(tuple.iter().copied()) else {
-            return Err(budget.stop(Limit::Size("an atom lies outside the support set, which is a bug")));
+            return Err(
+                budget.stop(Limit::Size("an atom lies outside the support set, which is a bug"))
+            );
         };
         if self.is_set(address) {
             return Ok(false);
@@ -113,7 +121,8 @@ impl<'a> Store<'a> {
     /// Ors `source` into a row, from its word `offset` on.
     pub fn add_words(&mut self, relation: Rel, row: usize, offset: u32, source: &[u64]) {
         let span = row + offset as usize..row + offset as usize + source.len();
-        let (target, contents) = (&mut self.bits.as_raw_mut_slice()[span.clone()], &mut self.contents[relation]);
+        let (target, contents) =
+            (&mut self.bits.as_raw_mut_slice()[span.clone()], &mut self.contents[relation]);
         if !contents.tracked {
             return target.iter_mut().zip(source).for_each(|(target, source)| *target |= source);
         }
@@ -135,7 +144,9 @@ impl<'a> Store<'a> {
 
     pub fn has_fresh(&self, relation: Rel) -> bool {
         let contents = &self.contents[relation];
-        contents.tracked && (!contents.fresh_rows.is_empty() || contents.delta_tuples.end < contents.tuples.len())
+        contents.tracked
+            && (!contents.fresh_rows.is_empty()
+                || contents.delta_tuples.end < contents.tuples.len())
     }
 
     /// Makes the fresh atoms the delta.
@@ -165,11 +176,16 @@ impl<'a> Store<'a> {
     }
 
     pub fn bytes(&self, relation: Rel) -> u64 {
-        self.grid(relation).map_or(0, |grid| grid.bits.div_ceil(8)) + self.contents[relation].tuples.bytes() as u64
+        self.grid(relation).map_or(0, |grid| grid.bits.div_ceil(8))
+            + self.contents[relation].tuples.bytes() as u64
     }
 
     /// Shows each tuple to `visit`, until that gives an error.
-    pub fn each<E>(&self, relation: Rel, mut visit: impl FnMut(&[u32]) -> Result<(), E>) -> Result<(), E> {
+    pub fn each<E>(
+        &self,
+        relation: Rel,
+        mut visit: impl FnMut(&[u32]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let Some((grid, span)) = self.wide_words(relation) else {
             let tuples = &self.contents[relation].tuples;
             return (0..tuples.len()).try_for_each(|position| visit(tuples.get(position)));

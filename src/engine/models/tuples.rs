@@ -25,7 +25,9 @@ struct Index {
 
 #[inline]
 fn hash(numbers: impl Iterator<Item = u32>) -> u64 {
-    let mix = |hash: u64, number: u32| (hash.rotate_left(29) ^ u64::from(number)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mix = |hash: u64, number: u32| {
+        (hash.rotate_left(29) ^ u64::from(number)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    };
     numbers.fold(0, mix)
 }
 
@@ -43,7 +45,11 @@ impl Index {
 
 impl Tuples {
     pub fn new(arity: usize, indexes: &[Vec<usize>]) -> Self {
-        let index = |columns: &Vec<usize>| Index { columns: columns.clone(), heads: Vec::new(), next: Vec::new() };
+        let index = |columns: &Vec<usize>| Index {
+            columns: columns.clone(),
+            heads: Vec::new(),
+            next: Vec::new(),
+        };
         Self { arity, indexes: indexes.iter().map(index).collect(), ..Self::default() }
     }
 
@@ -52,7 +58,8 @@ impl Tuples {
     }
 
     pub fn bytes(&self) -> usize {
-        let indexes: usize = self.indexes.iter().map(|index| index.heads.len() + index.next.len()).sum();
+        let indexes: usize =
+            self.indexes.iter().map(|index| index.heads.len() + index.next.len()).sum();
         4 * (self.cells.len() + self.slots.len() + indexes)
     }
 
@@ -72,7 +79,10 @@ impl Tuples {
     #[inline]
     fn home(&self, tuple: &[u32]) -> (usize, u32) {
         let (hash, mask) = (hash(tuple.iter().copied()), self.slots.len() - 1);
-        ((hash >> (64 - self.slots.len().trailing_zeros())) as usize, (hash >> 8) as u32 & !(mask as u32))
+        (
+            (hash >> (64 - self.slots.len().trailing_zeros())) as usize,
+            (hash >> 8) as u32 & !(mask as u32),
+        )
     }
 
     /// `Ok` if the tuple is there; else the empty slot for it, and its tag.
@@ -84,7 +94,8 @@ impl Tuples {
             if slot == 0 {
                 return Err((at, tag));
             }
-            let same = || self.get((slot as usize & mask) - 1).iter().zip(tuple).all(|(a, b)| a == b);
+            let same =
+                || self.get((slot as usize & mask) - 1).iter().zip(tuple).all(|(a, b)| a == b);
             if slot & !(mask as u32) == tag && same() {
                 return Ok(());
             }
@@ -117,7 +128,11 @@ impl Tuples {
 
     #[inline]
     pub fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
-        if (self.len + more) * 4 > self.slots.len() * 3 { self.grow(self.len + more, budget) } else { Ok(()) }
+        if (self.len + more) * 4 > self.slots.len() * 3 {
+            self.grow(self.len + more, budget)
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
@@ -133,7 +148,10 @@ impl Tuples {
             budget.spend(200)?;
             let batch = start..self.len.min(start + 64);
             let mut homes = [(0, 0); 64];
-            batch.clone().zip(&mut homes).for_each(|(position, home)| *home = self.home(self.get(position)));
+            batch
+                .clone()
+                .zip(&mut homes)
+                .for_each(|(position, home)| *home = self.home(self.get(position)));
             std::hint::black_box(homes.iter().fold(0, |all, home| all | self.slots[home.0]));
             for (position, (mut at, tag)) in batch.zip(homes) {
                 while self.slots[at] != 0 {

@@ -19,7 +19,13 @@ pub struct Printer<'a> {
     changed: (String, String),
 }
 
-pub fn print(pipeline: &Pipeline, id: usize, names: &mut Names, symbols: &Symbols, code: &mut Code) {
+pub fn print(
+    pipeline: &Pipeline,
+    id: usize,
+    names: &mut Names,
+    symbols: &Symbols,
+    code: &mut Code,
+) {
     let nest = &pipeline.plan.loops[id];
     let clause = nest.clause.map(|index| &pipeline.limited[index].clause);
     let mut slots: Vec<String> = nest.registers.iter().map(u32::to_string).collect();
@@ -28,7 +34,9 @@ pub fn print(pipeline: &Pipeline, id: usize, names: &mut Names, symbols: &Symbol
         *slot = format!("v{var}_{}", text::identifier(name));
     }
     code.line("");
-    code.comment(&clause.map_or("Copies a relation.".into(), |c| Writer::new(symbols, c).clause(c)));
+    code.comment(
+        &clause.map_or("Copies a relation.".into(), |c| Writer::new(symbols, c).clause(c)),
+    );
     code.open(format!("static void loop{id}(void)"));
     Printer { pipeline, names, code, slots, at: 0, changed: Default::default() }.nest(nest);
     code.close_to(0);
@@ -41,10 +49,16 @@ impl<'a> Printer<'a> {
                 self.code.line(format!("refresh(&{}_index{index});", self.name(access)));
             }
         }
-        let loops = |step: &Step| matches!(step, Step::Range { .. } | Step::Changed { .. } | Step::Bits(_) | Step::Scan { .. });
+        let loops = |step: &Step| {
+            matches!(
+                step,
+                Step::Range { .. } | Step::Changed { .. } | Step::Bits(_) | Step::Scan { .. }
+            )
+        };
         let (mut witness_depth, cuts) = (None, nest.steps.iter().skip(nest.witness).any(loops));
         for (at, step) in nest.steps.iter().enumerate() {
-            witness_depth = witness_depth.or((cuts && at == nest.witness).then_some(self.code.depth));
+            witness_depth =
+                witness_depth.or((cuts && at == nest.witness).then_some(self.code.depth));
             self.at = at;
             self.step(step);
         }
@@ -59,7 +73,11 @@ impl<'a> Printer<'a> {
         }
         self.code.close_to(1);
         if let Action::Add(heads) = &nest.action {
-            let sparse: Vec<_> = heads.iter().filter(|head| self.grid(head).is_none()).map(|head| self.name(head)).collect();
+            let sparse: Vec<_> = heads
+                .iter()
+                .filter(|head| self.grid(head).is_none())
+                .map(|head| self.name(head))
+                .collect();
             sparse.into_iter().for_each(|name| self.code.line(format!("flush(&{name});")));
         }
     }
@@ -96,16 +114,24 @@ impl<'a> Printer<'a> {
                 self.bind(row.var, true, format!("64 * w{at} + lowest_bit(m{at})"));
             }
             Step::Test { access, present } => {
-                self.code.open(format!("if ({}{})", if *present { "" } else { "!" }, self.call(access, "has")));
+                self.code.open(format!(
+                    "if ({}{})",
+                    if *present { "" } else { "!" },
+                    self.call(access, "has")
+                ));
             }
-            Step::Compare(comparison) => self.code.open(format!("if ({})", self.comparison(comparison))),
+            Step::Compare(comparison) => {
+                self.code.open(format!("if ({})", self.comparison(comparison)))
+            }
             Step::Assign { var, expr: Expr::Leaf(slot) } => self.bind(*var, true, self.slot(*slot)),
             Step::Assign { var, expr } => {
                 self.bind(*var, true, format!("symbol_of({})", self.expr(expr)));
                 self.code.open(format!("if ({} != NONE)", self.slot(*var)));
             }
             // The export refuses function terms before it gets here.
-            Step::Compose { .. } | Step::Decompose { .. } => self.code.line("#error a function term"),
+            Step::Compose { .. } | Step::Decompose { .. } => {
+                self.code.line("#error a function term")
+            }
         }
     }
 
@@ -119,16 +145,26 @@ impl<'a> Printer<'a> {
 
     fn range(&mut self, var: &str, set: &SymbolSet) {
         let (hull, at) = (set.hull(), self.at);
-        let all = format!("for (symbol {var} = {}; {var} <= {}; {var}++)", hull.start, hull.end - 1);
+        let all =
+            format!("for (symbol {var} = {}; {var} <= {}; {var}++)", hull.start, hull.end - 1);
         match set.runs() {
             [_] => self.code.open(all),
             [first, second] if hull.len() < 64 => {
-                self.code.open(format!("{all} if ({var} <= {} || {var} >= {})", first.end - 1, second.start));
+                self.code.open(format!(
+                    "{all} if ({var} <= {} || {var} >= {})",
+                    first.end - 1,
+                    second.start
+                ));
             }
             runs => {
                 let name = self.names.set(set);
-                self.code.open(format!("for (const run *k{at} = {name}; k{at} < {name} + {}; k{at}++)", runs.len()));
-                self.code.open(format!("for (symbol {var} = k{at}->start; {var} < k{at}->end; {var}++)"));
+                self.code.open(format!(
+                    "for (const run *k{at} = {name}; k{at} < {name} + {}; k{at}++)",
+                    runs.len()
+                ));
+                self.code.open(format!(
+                    "for (symbol {var} = k{at}->start; {var} < k{at}->end; {var}++)"
+                ));
             }
         }
     }
@@ -146,14 +182,22 @@ impl<'a> Printer<'a> {
             }
         });
         for (column, (&slot, &binds)) in access.args.iter().zip(binds).enumerate() {
-            self.bind(slot, binds, format!("{name}.cells.at[(size_t){p} * {} + {column}]", access.args.len()));
+            self.bind(
+                slot,
+                binds,
+                format!("{name}.cells.at[(size_t){p} * {} + {column}]", access.args.len()),
+            );
         }
     }
 
     fn changed_rows(&mut self, access: &Access, binds: &[bool]) {
-        let (Some(grid), rows) = (self.grid(access), format!("{}.delta_rows", self.name(access))) else { return };
+        let (Some(grid), rows) = (self.grid(access), format!("{}.delta_rows", self.name(access)))
+        else {
+            return;
+        };
         self.code.open(format!("for (size_t d = 0; d < {rows}.count; d += 3)"));
-        self.changed = [1, 2].map(|end| format!("{} + {rows}.at[d + {end}]", grid.words().start)).into();
+        self.changed =
+            [1, 2].map(|end| format!("{} + {rows}.at[d + {end}]", grid.words().start)).into();
         for column in (0..access.args.len()).filter(|&column| Some(column) != grid.row) {
             let number = self.names.of_row(grid, column, &format!("{rows}.at[d]"));
             self.bind(access.args[column], binds[column], number);
@@ -163,7 +207,11 @@ impl<'a> Printer<'a> {
     fn row_start(&self, access: &Access) -> String {
         let row = self.grid(access).and_then(|grid| grid.row);
         let outer = self.args(access).into_iter().enumerate().filter(|pair| Some(pair.0) != row);
-        format!("{}_row({})", self.name(access), outer.map(|pair| pair.1).collect::<Vec<_>>().join(", "))
+        format!(
+            "{}_row({})",
+            self.name(access),
+            outer.map(|pair| pair.1).collect::<Vec<_>>().join(", ")
+        )
     }
 
     /// Declares the row's sources and its span of words, and gives the expression for one word.
@@ -173,17 +221,25 @@ impl<'a> Printer<'a> {
             let start = format!("row{at}_{index}");
             self.code.line(format!("int64_t {start} = {};", self.row_start(access)));
             if index < row.with.len() {
-                terms.push(format!("{}[{start} + w{at}]", if index == 0 && row.from_delta { "delta" } else { "bits" }));
+                terms.push(format!(
+                    "{}[{start} + w{at}]",
+                    if index == 0 && row.from_delta { "delta" } else { "bits" }
+                ));
                 exist.push(format!("{start} != NOWHERE"));
             } else {
                 let words = self.grid(access).map_or(0..0, Grid::words);
                 terms.push(format!("~word_of({start}, w{at}, {}, {})", words.start, words.end));
             }
         }
-        terms.extend(row.except.iter().map(|&slot| format!("~bit_in_word({}, w{at})", self.slot(slot))));
+        terms.extend(
+            row.except.iter().map(|&slot| format!("~bit_in_word({}, w{at})", self.slot(slot))),
+        );
         let (mut from, mut to) = (row.words.start.to_string(), row.words.end.to_string());
         if row.from_delta {
-            (from, to) = (format!("larger({from}, {})", self.changed.0), format!("smaller({to}, {})", self.changed.1));
+            (from, to) = (
+                format!("larger({from}, {})", self.changed.0),
+                format!("smaller({to}, {})", self.changed.1),
+            );
         }
         self.code.line(format!("uint32_t from{at} = {from}, to{at} = {to};"));
         self.code.open(format!("if ({})", exist.join(" && ")));
@@ -192,24 +248,39 @@ impl<'a> Printer<'a> {
 
     fn action(&mut self, action: &Action) {
         match action {
-            Action::Add(heads) => heads.iter().for_each(|head| self.code.line(self.call(head, "add") + ";")),
+            Action::Add(heads) => {
+                heads.iter().for_each(|head| self.code.line(self.call(head, "add") + ";"))
+            }
             Action::AddRow(head, row) => {
                 let (word, at) = (self.row(row), self.at);
-                let source = format!("{} + (row{at}_0 + from{at})", if row.from_delta { "delta" } else { "bits" });
+                let source = format!(
+                    "{} + (row{at}_0 + from{at})",
+                    if row.from_delta { "delta" } else { "bits" }
+                );
                 self.code.line(format!("int64_t head = {};", self.row_start(head)));
-                let adds = format!("adds_to({source}, bits + (head + from{at}), to{at} - from{at})");
+                let adds =
+                    format!("adds_to({source}, bits + (head + from{at}), to{at} - from{at})");
                 self.code.open(format!("if (head != NOWHERE && from{at} < to{at} && {adds})"));
                 self.code.open(format!("for (uint32_t w{at} = from{at}; w{at} < to{at}; w{at}++)"));
                 self.code.line(format!("add_word(&{}, head + w{at}, {word});", self.name(head)));
             }
             Action::Ground { heads, body, .. } => {
-                for (access, in_body) in heads.iter().map(|head| (head, 0)).chain(body.iter().map(|atom| (atom, 1))) {
+                for (access, in_body) in
+                    heads.iter().map(|head| (head, 0)).chain(body.iter().map(|atom| (atom, 1)))
+                {
                     let plan = &self.pipeline.plan;
-                    let relation = plan.certain[plan.relations[access.relation].pred].unwrap_or_default();
+                    let relation =
+                        plan.certain[plan.relations[access.relation].pred].unwrap_or_default();
                     let certain = Access { relation, ..access.clone() };
-                    let guard = if in_body == 1 { format!("if (!{}) ", self.call(&certain, "has")) } else { String::new() };
+                    let guard = if in_body == 1 {
+                        format!("if (!{}) ", self.call(&certain, "has"))
+                    } else {
+                        String::new()
+                    };
                     let atom = [vec![relation.to_string()], self.args(access)].concat().join(", ");
-                    self.code.line(format!("{guard}add_literal((symbol[ATOM_WIDTH]){{{atom}}}, {in_body});"));
+                    self.code.line(format!(
+                        "{guard}add_literal((symbol[ATOM_WIDTH]){{{atom}}}, {in_body});"
+                    ));
                 }
                 self.code.line("end_clause();");
             }
@@ -234,14 +305,24 @@ impl<'a> Printer<'a> {
 
     fn comparison(&self, comparison: &Comparison<Slot>) -> String {
         use std::cmp::Ordering::{Equal, Greater, Less};
-        let [less, equal, greater] = [Less, Equal, Greater].map(|order| u8::from(comparison.comparator.accepts(order)));
+        let [less, equal, greater] =
+            [Less, Equal, Greater].map(|order| u8::from(comparison.comparator.accepts(order)));
         let order = match comparison.plain_sides() {
             Some((a, b)) if a == b => return equal.to_string(),
             Some((a, b)) if less == greater => {
-                return format!("{} {} {}", self.slot(a), if equal == 1 { "==" } else { "!=" }, self.slot(b));
+                return format!(
+                    "{} {} {}",
+                    self.slot(a),
+                    if equal == 1 { "==" } else { "!=" },
+                    self.slot(b)
+                );
             }
             Some((a, b)) => format!("compare({}, {})", self.slot(a), self.slot(b)),
-            None => format!("order_of({}, {})", self.expr(&comparison.left), self.expr(&comparison.right)),
+            None => format!(
+                "order_of({}, {})",
+                self.expr(&comparison.left),
+                self.expr(&comparison.right)
+            ),
         };
         format!("is_one_of({order}, {less}, {equal}, {greater})")
     }

@@ -33,7 +33,10 @@ impl Names {
     pub fn set(&mut self, set: &SymbolSet) -> String {
         let next = self.sets.len();
         let number = *self.sets.entry(set.clone()).or_insert_with(|| {
-            let runs = set.runs().iter().map(|run| format!("{{{}, {}, {}}}", run.start, run.end, run.before));
+            let runs = set
+                .runs()
+                .iter()
+                .map(|run| format!("{{{}, {}, {}}}", run.start, run.end, run.before));
             self.declarations.array(&format!("const run set{next}"), runs);
             next
         });
@@ -50,7 +53,10 @@ impl Names {
 
     /// The value of a column in the wide relation's row number `row`.
     pub fn of_row(&mut self, grid: &Grid, column: usize, row: &str) -> String {
-        let (rows, set) = (grid.columns[column].stride / (64 * grid.words().len() as u64), &grid.columns[column].set);
+        let (rows, set) = (
+            grid.columns[column].stride / (64 * grid.words().len() as u64),
+            &grid.columns[column].set,
+        );
         self.member(set, &format!("{row} / {rows} % {}", set.len()))
     }
 }
@@ -59,15 +65,24 @@ pub fn declare(plan: &Plan, relation: Rel, names: &mut Names, symbols: &Symbols,
     let (this, name) = (&plan.relations[relation], names.relations[relation].clone());
     let args: Vec<String> = (0..this.arity).map(|column| format!("a{column}")).collect();
     let (head, list, tuple) = (parameters(&args), args.join(", "), text::tuple(&args));
-    let (signature, tracked) = (write::signature(symbols, this.pred), u8::from(!this.triggers.is_empty()));
+    let (signature, tracked) =
+        (write::signature(symbols, this.pred), u8::from(!this.triggers.is_empty()));
     code.line("");
     let (fields, has, add) = match this.layout.grid() {
         None => {
             code.comment(&format!("{signature}: sparse"));
-            (String::new(), format!("position_of(&{name}, {tuple}) != NONE"), format!("add_sparse(&{name}, {tuple})"))
+            (
+                String::new(),
+                format!("position_of(&{name}, {tuple}) != NONE"),
+                format!("add_sparse(&{name}, {tuple})"),
+            )
         }
         Some(grid) => {
-            code.comment(&format!("{signature}: bits {} to {}", grid.base, grid.base + grid.bits - 1));
+            code.comment(&format!(
+                "{signature}: bits {} to {}",
+                grid.base,
+                grid.base + grid.bits - 1
+            ));
             let address = format!("{name}_bit({list})");
             address_function(&format!("{name}_bit"), grid, None, names, code);
             let has = format!("is_set({address})");
@@ -77,7 +92,9 @@ pub fn declare(plan: &Plan, relation: Rel, names: &mut Names, symbols: &Symbols,
                 address_function(&format!("{name}_row"), grid, grid.row, names, code);
                 let (words, first) = (grid.words().len() as u64, grid.base / 64);
                 let rows = grid.bits / 64 / words;
-                let fields = format!(", .first_word = {first}, .rows = {rows}, .row_words = {words}, .tracked = {tracked}");
+                let fields = format!(
+                    ", .first_word = {first}, .rows = {rows}, .row_words = {words}, .tracked = {tracked}"
+                );
                 (fields, has, format!("add_wide(&{name}, {address})"))
             }
         }
@@ -86,8 +103,12 @@ pub fn declare(plan: &Plan, relation: Rel, names: &mut Names, symbols: &Symbols,
     code.line(format!("HELPER int {name}_has({head}) {{ return {has}; }}"));
     code.line(format!("HELPER void {name}_add({head}) {{ {add}; }}"));
     for (index, columns) in this.indexes.iter().enumerate() {
-        code.array(&format!("const uint32_t {name}_key{index}"), columns.iter().map(usize::to_string));
-        let fields = format!(".of = &{name}, .width = {}, .columns = {name}_key{index}", columns.len());
+        code.array(
+            &format!("const uint32_t {name}_key{index}"),
+            columns.iter().map(usize::to_string),
+        );
+        let fields =
+            format!(".of = &{name}, .width = {}, .columns = {name}_key{index}", columns.len());
         code.line(format!("DATA tuple_index {name}_index{index} = {{{fields}}};"));
     }
 }
@@ -98,7 +119,13 @@ pub fn parameters(names: &[String]) -> String {
 }
 
 /// An atom's bit; or, without the column `row`, the word at which its row would have symbol 0.
-fn address_function(name: &str, grid: &Grid, row: Option<usize>, names: &mut Names, code: &mut Code) {
+fn address_function(
+    name: &str,
+    grid: &Grid,
+    row: Option<usize>,
+    names: &mut Names,
+    code: &mut Code,
+) {
     let columns = || grid.columns.iter().enumerate().filter(|pair| Some(pair.0) != row);
     let args: Vec<String> = columns().map(|(at, _)| format!("a{at}")).collect();
     code.open(format!("HELPER int64_t {name}({})", parameters(&args)));
@@ -109,8 +136,14 @@ fn address_function(name: &str, grid: &Grid, row: Option<usize>, names: &mut Nam
     let mut sum = base.to_string();
     for (at, column) in columns() {
         let (rank, outside) = match column.set.runs() {
-            [run] => (format!("(int64_t)a{at} - {}", run.start), format!(" || i{at} >= {}", column.set.len())),
-            runs => (format!("rank_in({}, {}, a{at})", names.set(&column.set), runs.len()), String::new()),
+            [run] => (
+                format!("(int64_t)a{at} - {}", run.start),
+                format!(" || i{at} >= {}", column.set.len()),
+            ),
+            runs => (
+                format!("rank_in({}, {}, a{at})", names.set(&column.set), runs.len()),
+                String::new(),
+            ),
         };
         code.line(format!("int64_t i{at} = {rank};"));
         code.line(format!("if (i{at} < 0{outside}) return NOWHERE;"));

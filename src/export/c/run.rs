@@ -18,7 +18,10 @@ enum Failure {
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        refused(format!("the generated solver could not be run: {error}"), "check the folder for temporary files")
+        refused(
+            format!("the generated solver could not be run: {error}"),
+            "check the folder for temporary files",
+        )
     }
 }
 
@@ -26,7 +29,11 @@ fn refused(message: String, help: &'static str) -> Failure {
     Failure::Refused(Refusal { message, help, place: None })
 }
 
-pub fn solve(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Result<Outcome, Refusal> {
+pub fn solve(
+    problem: &Problem,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Result<Outcome, Refusal> {
     let pipeline = problem.pipeline(symbols, budget).map_err(Failure::Stopped);
     match pipeline.and_then(|pipeline| build_and_run(problem, &pipeline, symbols, budget)) {
         Ok(outcome) => Ok(outcome),
@@ -35,9 +42,15 @@ pub fn solve(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Resul
     }
 }
 
-fn build_and_run(problem: &Problem, pipeline: &Pipeline, symbols: &mut Symbols, budget: &Budget) -> Result<Outcome, Failure> {
+fn build_and_run(
+    problem: &Problem,
+    pipeline: &Pipeline,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Result<Outcome, Failure> {
     // Values are written as their handles, which read back whatever their text is.
-    let source = super::export(pipeline, "one query", &|value| format!("#{}", value.0), symbols).map_err(Failure::Refused)?;
+    let source = super::export(pipeline, "one query", &|value| format!("#{}", value.0), symbols)
+        .map_err(Failure::Refused)?;
     let folder = tempfile::tempdir()?;
     let path = |name: &str| folder.path().join(name);
     let solver = path(&format!("solver{}", std::env::consts::EXE_SUFFIX));
@@ -47,12 +60,18 @@ fn build_and_run(problem: &Problem, pipeline: &Pipeline, symbols: &mut Symbols, 
     budget.enter("run");
     let mut command = Command::new(&solver);
     command.args(problem.options.count_only.then_some("--count"));
-    let exit = wait(command.stdout(File::create(path("out"))?).stderr(File::create(path("log"))?), budget)?;
+    let exit = wait(
+        command.stdout(File::create(path("out"))?).stderr(File::create(path("log"))?),
+        budget,
+    )?;
     let (mut outcome, log) = (Outcome::default(), fs::read_to_string(path("log"))?);
     match exit.code() {
         Some(0) => {}
         Some(4) => return Ok(Outcome::of(Status::Inconsistent)),
-        _ => outcome.status.doubt(format!("in the generated solver, {}", log.rsplit("incomplete: ").next().unwrap_or("").trim())),
+        _ => outcome.status.doubt(format!(
+            "in the generated solver, {}",
+            log.rsplit("incomplete: ").next().unwrap_or("").trim()
+        )),
     }
     if log.contains("no value") {
         outcome.notes.push("instances whose arithmetic has no value were left out".into());
@@ -62,15 +81,24 @@ fn build_and_run(problem: &Problem, pipeline: &Pipeline, symbols: &mut Symbols, 
 }
 
 fn compile(source: &Path, solver: &Path, log: &Path, budget: &Budget) -> Result<(), Failure> {
-    let compiler = std::env::var("CC").ok().filter(|cc| !cc.trim().is_empty()).unwrap_or("cc".into());
+    let compiler =
+        std::env::var("CC").ok().filter(|cc| !cc.trim().is_empty()).unwrap_or("cc".into());
     let mut words = compiler.split_whitespace();
     let mut command = Command::new(words.next().unwrap_or("cc"));
     command.args(words).args(["-std=c99", "-O2", "-o"]).args([solver, source]);
     let help = "install a C compiler or name one in CC; the built-in engine needs none";
     match wait(command.stdout(Stdio::null()).stderr(File::create(log)?), budget) {
         Ok(exit) if exit.success() => Ok(()),
-        Ok(_) => Err(refused(format!("`{compiler}` failed: {}", fs::read_to_string(log)?.lines().next().unwrap_or("")), help)),
-        Err(Failure::Refused(_)) => Err(refused(format!("the C compiler `{compiler}` cannot be started"), help)),
+        Ok(_) => Err(refused(
+            format!(
+                "`{compiler}` failed: {}",
+                fs::read_to_string(log)?.lines().next().unwrap_or("")
+            ),
+            help,
+        )),
+        Err(Failure::Refused(_)) => {
+            Err(refused(format!("the C compiler `{compiler}` cannot be started"), help))
+        }
         Err(stopped) => Err(stopped),
     }
 }
@@ -86,7 +114,11 @@ fn wait(command: &mut Command, budget: &Budget) -> Result<ExitStatus, Failure> {
             system.process(pid).map(sysinfo::Process::memory)
         });
         let too_large = size.is_some_and(|size| !budget.allows(size));
-        if let Some(stop) = budget.poll().err().or(too_large.then(|| budget.stop(Limit::Memory(budget.memory_limit())))) {
+        if let Some(stop) = budget
+            .poll()
+            .err()
+            .or(too_large.then(|| budget.stop(Limit::Memory(budget.memory_limit()))))
+        {
             let _ = child.kill().and_then(|()| child.wait());
             return Err(Failure::Stopped(stop));
         }
@@ -105,7 +137,8 @@ fn read_answers(text: &str, problem: &Problem, symbols: &mut Symbols, outcome: &
     }
     let mut table = Table::new(atom.pred, named.len());
     for line in text.lines().filter(|&line| line != "false") {
-        let row: Vec<Value> = line.split('\t').filter_map(|field| read_value(field, symbols)).collect();
+        let row: Vec<Value> =
+            line.split('\t').filter_map(|field| read_value(field, symbols)).collect();
         if row.len() == named.len() {
             table.push(&row, None);
         }
@@ -116,9 +149,14 @@ fn read_answers(text: &str, problem: &Problem, symbols: &mut Symbols, outcome: &
 
 fn read_value(field: &str, symbols: &mut Symbols) -> Option<Value> {
     if let Some(handle) = field.strip_prefix('#') {
-        return handle.parse().ok().filter(|&handle| (handle as usize) < symbols.count()).map(Value);
+        return handle
+            .parse()
+            .ok()
+            .filter(|&handle| (handle as usize) < symbols.count())
+            .map(Value);
     }
     let (top, bottom) = field.split_once('/').unwrap_or((field, "1"));
-    let number = Number::parse(top).ok()?.apply(Operator::Divide, &Number::parse(bottom).ok()?).ok()?;
+    let number =
+        Number::parse(top).ok()?.apply(Operator::Divide, &Number::parse(bottom).ok()?).ok()?;
     Some(symbols.number(number))
 }

@@ -27,13 +27,20 @@ impl Code {
     }
 
     pub fn section(&mut self, title: &str) {
-        self.line(format!("\n/* ---- {:-<90} */\n", format!("{title} ")));
+        self.line(format!("\n/* ---- {:-<68} */\n", format!("{title} ")));
     }
 
     /// Nothing in `text` can end the comment, start another, or be a trigraph.
     pub fn comment(&mut self, text: &str) {
-        let visible: String = text.chars().map(|c| if crate::lang::qa::write::is_invisible(c) { ' ' } else { c }).collect();
-        let safe = visible.replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?").replace("??", "? ?");
+        let visible: String = text
+            .chars()
+            .map(|c| if crate::lang::qa::write::is_invisible(c) { ' ' } else { c })
+            .collect();
+        let safe = visible
+            .replace("*/", "* /")
+            .replace("/*", "/ *")
+            .replace("??", "? ?")
+            .replace("??", "? ?");
         self.line(format!("/* {safe} */"));
     }
 

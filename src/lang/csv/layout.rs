@@ -48,7 +48,11 @@ fn guess_delimiter(text: &str, language: Language) -> u8 {
     let agreeing = |delimiter: u8| {
         let rows = sample(text, 0, delimiter, 0);
         let (width, count) = usual_width(&rows);
-        if width > 1 { count - rows.iter().filter(|row| row.bad_quote).count().min(count) } else { 0 }
+        if width > 1 {
+            count - rows.iter().filter(|row| row.bad_quote).count().min(count)
+        } else {
+            0
+        }
     };
     let scored = [b',', b';', b'\t'].map(|delimiter| (agreeing(delimiter), delimiter));
     let best = scored.into_iter().filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score);
@@ -97,7 +101,8 @@ fn declared_delimiter(text: &str) -> Option<u8> {
 
 pub fn detect(text: &str, language: Language, options: &Options) -> Layout {
     let declared = declared_delimiter(text);
-    let delimiter = options.delimiter.or(declared).unwrap_or_else(|| guess_delimiter(text, language));
+    let delimiter =
+        options.delimiter.or(declared).unwrap_or_else(|| guess_delimiter(text, language));
     let start = if declared.is_some() { "sep=;\n".len() } else { 0 };
     let rows = sample(text, start, delimiter, options.skip.unwrap_or(0));
     let mut width = usual_width(&rows).0;
@@ -114,7 +119,9 @@ pub fn detect(text: &str, language: Language, options: &Options) -> Layout {
     let lone = if options.skip.is_none() { rows.iter().take_while(is_title).count() } else { 0 };
     let header = evidence(&rows[lone..]).zip(rows.get(lone)).filter(|(_, row)| !row.bad_quote);
 
-    let quote = |row: &Row| format!("`{}`", text[row.first_line(text)].chars().take(60).collect::<String>());
+    let quote = |row: &Row| {
+        format!("`{}`", text[row.first_line(text)].chars().take(60).collect::<String>())
+    };
     let mut decisions = Vec::new();
     if let Some((name, _)) = DELIMITERS.iter().find(|known| known.1 == delimiter && width > 1) {
         decisions.push(format!("{name}s part the values"));
@@ -122,8 +129,10 @@ pub fn detect(text: &str, language: Language, options: &Options) -> Layout {
     decisions.extend(options.skip.map(|rows| format!("the first {rows} rows are skipped")));
     let data_start = match header {
         Some((why, row)) => {
-            decisions.extend(rows[..lone].iter().map(|title| format!("{} is a title", quote(title))));
-            decisions.push(format!("{} is a header ({why}; `header=no` makes it a fact)", quote(row)));
+            decisions
+                .extend(rows[..lone].iter().map(|title| format!("{} is a title", quote(title))));
+            decisions
+                .push(format!("{} is a header ({why}; `header=no` makes it a fact)", quote(row)));
             row.bytes.end
         }
         None => {

@@ -30,7 +30,8 @@ pub fn read(
     let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
     let name = normalized(options.predicate.as_deref().unwrap_or(&stem));
     let mut table = Table::new(reader.symbols.predicate(&name, layout.width), layout.width);
-    let (mut rows, mut row, mut cells) = (Rows::new(&source.text, &layout), Row::default(), Vec::new());
+    let (mut rows, mut row, mut cells) =
+        (Rows::new(&source.text, &layout), Row::default(), Vec::new());
     let mut errors = 0;
     while errors < MOST_ERRORS && rows.read(&mut row) {
         reader.budget.spend(20 * layout.width)?;
@@ -44,7 +45,12 @@ pub fn read(
     }
     let note = match layout.width {
         0 => format!("{} has no rows, so it gives no facts", source.name),
-        _ => format!("{} is read as {}: {}", source.name, write::signature(reader.symbols, table.pred), layout.decisions),
+        _ => format!(
+            "{} is read as {}: {}",
+            source.name,
+            write::signature(reader.symbols, table.pred),
+            layout.decisions
+        ),
     };
     reader.diagnostics.push(Diagnostic::new(Severity::Note, note));
     let mut unit = Unit::new(Arc::clone(source));
@@ -61,7 +67,8 @@ fn values(
     cells: &mut Vec<Value>,
 ) -> Result<(), Diagnostic> {
     if row.bad_quote {
-        let help = "close the quote at the end of the value; a quote inside a value is written twice";
+        let help =
+            "close the quote at the end of the value; a quote inside a value is written twice";
         return Err(Diagnostic::error("a quoted value in this row is not closed").help(help));
     }
     if layout.width > MAX_ARITY {
@@ -81,9 +88,13 @@ fn values(
 fn ragged(row: &Row, layout: &Layout) -> Diagnostic {
     let (found, width) = (row.len(), layout.width);
     let values = if found == 1 { "value" } else { "values" };
-    let error = Diagnostic::error(format!("this row has {found} {values}, but the table has {width}"));
+    let error =
+        Diagnostic::error(format!("this row has {found} {values}, but the table has {width}"));
     error.help(if found > width {
-        format!("put a value that holds `{}` in double quotes", char::from(layout.delimiter).escape_default())
+        format!(
+            "put a value that holds `{}` in double quotes",
+            char::from(layout.delimiter).escape_default()
+        )
     } else if row.bytes.start == layout.data_start && row.filled_width() == 1 {
         "if it is a title, leave it out with the option `skip=1`".into()
     } else {
@@ -92,7 +103,7 @@ fn ragged(row: &Row, layout: &Layout) -> Diagnostic {
 }
 
 /// Whether a cell is a number as a fact would write it.
-fn is_number(cell: &str) -> bool {
+pub fn is_number(cell: &str) -> bool {
     let digits = cell.strip_prefix('-').unwrap_or(cell);
     !digits.is_empty() && number_length(digits) == digits.len() && !is_zero_padded(digits)
 }
@@ -113,8 +124,11 @@ fn value(
         match options.decimal_comma {
             Some(true) => return Ok(symbols.number(number(&cell.replacen(',', ".", 1))?)),
             None if layout.delimiter == b';' => {
-                let error = Diagnostic::error(format!("`{cell}` may be a number with a decimal comma"));
-                return Err(error.help("say `decimal=comma` if it is, or `decimal=point` if it is text"));
+                let error =
+                    Diagnostic::error(format!("`{cell}` may be a number with a decimal comma"));
+                return Err(
+                    error.help("say `decimal=comma` if it is, or `decimal=point` if it is text")
+                );
             }
             _ => {}
         }

@@ -32,15 +32,34 @@ impl Options {
         match name {
             "header" => self.header = choose(name, value, &[("yes", true), ("no", false)])?,
             "delimiter" => self.delimiter = choose(name, value, &DELIMITERS)?,
-            "decimal" => self.decimal_comma = choose(name, value, &[("comma", true), ("point", false)])?,
+            "decimal" => {
+                self.decimal_comma = choose(name, value, &[("comma", true), ("point", false)])?
+            }
             "skip" if value == "auto" => self.skip = None,
             "skip" => {
                 let refusal = |_| format!("`skip` is a number of rows or auto, not `{value}`");
                 self.skip = Some(value.parse().map_err(refusal)?);
             }
-            _ => return Err(format!("a table has no option `{name}`, only {}", Self::NAMES.join(", "))),
+            _ => {
+                return Err(format!(
+                    "a table has no option `{name}`, only {}",
+                    Self::NAMES.join(", ")
+                ));
+            }
         }
         Ok(())
+    }
+
+    pub fn get(&self, name: &str) -> String {
+        let word = match name {
+            "header" => self.header.map(|header| if header { "yes" } else { "no" }),
+            "delimiter" => {
+                DELIMITERS.iter().find(|pair| Some(pair.1) == self.delimiter).map(|pair| pair.0)
+            }
+            "decimal" => self.decimal_comma.map(|comma| if comma { "comma" } else { "point" }),
+            _ => return self.skip.map_or("auto".into(), |rows| rows.to_string()),
+        };
+        word.unwrap_or("auto").into()
     }
 
     /// These options, with `defaults` where they say nothing.

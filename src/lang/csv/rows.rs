@@ -51,7 +51,13 @@ impl<'a> Rows<'a> {
         let quoting = delimiter != b'\t' || !has_bad_quote(&text.as_bytes()[start..], delimiter);
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(delimiter).quoting(quoting);
-        Self { text, start, delimiter, quoting, reader: builder.from_reader(&text.as_bytes()[start..]) }
+        Self {
+            text,
+            start,
+            delimiter,
+            quoting,
+            reader: builder.from_reader(&text.as_bytes()[start..]),
+        }
     }
 
     /// Reads the next row that is not empty, if there is one.

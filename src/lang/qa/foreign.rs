@@ -77,7 +77,10 @@ fn prolog_call(name: &str) -> Option<Advice> {
 }
 
 fn is_directive(name: &str) -> bool {
-    matches!(name, "dynamic" | "discontiguous" | "use_module" | "initialization" | "set_prolog_flag")
+    matches!(
+        name,
+        "dynamic" | "discontiguous" | "use_module" | "initialization" | "set_prolog_flag"
+    )
 }
 
 /// Advice for a predicate that nothing defines, and that Prolog has built in.

@@ -32,10 +32,16 @@ pub enum Kind<'s> {
 
 #[derive(Clone)]
 pub enum Sentence<'s> {
-    Clause { heads: Vec<Node<'s>>, body: Vec<Node<'s>> },
+    Clause {
+        heads: Vec<Node<'s>>,
+        body: Vec<Node<'s>>,
+    },
     Query(Vec<Node<'s>>),
     /// `#name item as alias, item, ...`
-    Directive { name: &'s str, items: Vec<(Node<'s>, Option<Node<'s>>)> },
+    Directive {
+        name: &'s str,
+        items: Vec<(Node<'s>, Option<Node<'s>>)>,
+    },
 }
 
 fn node<'s>(kind: Kind<'s>, tokens: Tokens) -> Node<'s> {
@@ -54,7 +60,8 @@ fn term<'s>() -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
     recursive(|term| {
         let items = term.clone().separated_by(just(Token::Comma));
         let arguments = items.clone().at_least(1).collect();
-        let call = word().then(arguments.delimited_by(just(Token::Apply), just(Token::Close)).or_not());
+        let call =
+            word().then(arguments.delimited_by(just(Token::Apply), just(Token::Close)).or_not());
         let call = call.map(|(name, args)| args.map_or(Kind::Word(name), |a| Kind::Call(name, a)));
         let list = items.then(just(Token::Bar).then(term.clone()).or_not());
         let list = list.delimited_by(just(Token::OpenList), just(Token::CloseList)).to(Kind::List);
@@ -99,14 +106,16 @@ fn s_expression<'s>() -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clo
     let expression = recursive(|inner| {
         let value = literal_value().map_with(|kind, e| node(kind, e.span()));
         let negative = just(Token::Operator(Operator::Subtract)).ignore_then(value.clone());
-        let negative = negative.map_with(|inner, e| node(Kind::Negative(Box::new(inner)), e.span()));
+        let negative =
+            negative.map_with(|inner, e| node(Kind::Negative(Box::new(inner)), e.span()));
         let name = word().map_with(|token, e| node(Kind::Word(token), e.span()));
         let head = word().filter(|token| *token != Token::Name("not"));
         head.then(choice((name, value, negative, inner)).repeated().collect())
             .delimited_by(just(Token::Open), just(Token::Close))
             .map_with(|(name, args), e| node(Kind::Call(name, args), e.span()))
     });
-    let operator = select! { Token::Compare(_) | Token::Operator(_) | Token::Name("is" | "mod") => () };
+    let operator =
+        select! { Token::Compare(_) | Token::Operator(_) | Token::Name("is" | "mod") => () };
     expression.then_ignore(operator.not())
 }
 

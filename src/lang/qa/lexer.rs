@@ -206,7 +206,8 @@ impl<'s> Lexer<'s> {
         let word_follows = || after.starts_with(starts_word);
         match first {
             '(' => {
-                let named = matches!(self.previous.0, Token::Name(_) | Token::Var(_) | Token::Quoted(_));
+                let named =
+                    matches!(self.previous.0, Token::Name(_) | Token::Var(_) | Token::Quoted(_));
                 (if named && self.touches_operand() { Token::Apply } else { Token::Open }, 1)
             }
             '\'' | '"' => quoted(rest, first),
@@ -223,11 +224,15 @@ impl<'s> Lexer<'s> {
             '<' if !self.in_body && after.starts_with('-') => (Token::If, 2),
             _ if starts_word(first) => {
                 let word = &rest[..word_length(rest)];
-                (if starts_variable(first) { Token::Var(word) } else { Token::Name(word) }, word.len())
+                (
+                    if starts_variable(first) { Token::Var(word) } else { Token::Name(word) },
+                    word.len(),
+                )
             }
             _ => comment(rest).unwrap_or_else(|| {
                 let known = PUNCTUATION.iter().find(|(spelling, _)| rest.starts_with(spelling));
-                known.map_or((Token::Other(first), first.len_utf8()), |(s, token)| (*token, s.len()))
+                known
+                    .map_or((Token::Other(first), first.len_utf8()), |(s, token)| (*token, s.len()))
             }),
         }
     }
@@ -251,7 +256,10 @@ fn quoted(rest: &str, quote: char) -> (Token<'_>, usize) {
             chars.next_if(|&(_, next)| next != '\n');
         } else if c == quote && chars.next_if(|&(_, next)| next == quote).is_none() {
             let inner = &rest[1..index];
-            return (if quote == '"' { Token::Str(inner) } else { Token::Quoted(inner) }, index + 1);
+            return (
+                if quote == '"' { Token::Str(inner) } else { Token::Quoted(inner) },
+                index + 1,
+            );
         }
     }
     (Token::Unclosed, rest.len())

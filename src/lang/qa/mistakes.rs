@@ -57,7 +57,8 @@ struct Context<'a> {
 }
 
 fn ends_operand(token: Token) -> bool {
-    starts_operand(token) && token != Token::Open || matches!(token, Token::Close | Token::CloseList)
+    starts_operand(token) && token != Token::Open
+        || matches!(token, Token::Close | Token::CloseList)
 }
 
 fn starts_operand(token: Token) -> bool {
@@ -78,7 +79,12 @@ impl Context<'_> {
         &self.source.text[self.statement.bytes[token].clone()]
     }
 
-    fn error(&self, token: usize, message: impl Into<String>, help: impl Into<String>) -> Diagnostic {
+    fn error(
+        &self,
+        token: usize,
+        message: impl Into<String>,
+        help: impl Into<String>,
+    ) -> Diagnostic {
         let bytes = self.statement.bytes[token.min(self.statement.bytes.len() - 1)].clone();
         Diagnostic::error(message).at(self.source, bytes).help(help)
     }
@@ -117,11 +123,16 @@ impl Context<'_> {
             Token::Other('?') => {
                 ("`?` does not make a query".into(), "start a query with `?-` and end it with `.`")
             }
-            Token::Other(':') => {
-                ("`:` is not an arrow".into(), "write a rule as `head :- body.`, with no space in `:-`")
+            Token::Other(':') => (
+                "`:` is not an arrow".into(),
+                "write a rule as `head :- body.`, with no space in `:-`",
+            ),
+            Token::Other('&' | '∧') => {
+                ("\"and\" is written as a comma".into(), "write `p(X), q(X)`")
             }
-            Token::Other('&' | '∧') => ("\"and\" is written as a comma".into(), "write `p(X), q(X)`"),
-            Token::Other('#') => ("`#` does not start a comment".into(), "start a comment with `%`"),
+            Token::Other('#') => {
+                ("`#` does not start a comment".into(), "start a comment with `%`")
+            }
             Token::Other(c) => (
                 format!("`{c}` (U+{:04X}) has no meaning here", u32::from(c)),
                 "to use it in a name, put the name in quotes: 'like this'",
@@ -166,7 +177,8 @@ impl Context<'_> {
         let previous = self.previous().filter(|&token| ends_operand(token))?;
         let Some(found) = self.found() else { return Some(self.missing_stop()) };
         let bytes = self.statement.bytes;
-        let new_line = self.source.text[bytes[self.at - 1].end..bytes[self.at].start].contains('\n');
+        let new_line =
+            self.source.text[bytes[self.at - 1].end..bytes[self.at].start].contains('\n');
         let starts_statement = matches!(found, Token::If | Token::Ask | Token::Directive(_));
         let indented = self.source.text[..bytes[self.at].start].ends_with([' ', '\t']);
         let outside = self.open_bracket().is_none();
@@ -202,9 +214,12 @@ impl Context<'_> {
 
     fn misplaced(&self) -> Diagnostic {
         let at = self.at;
-        let in_body = self.statement.tokens[..at].iter().any(|t| matches!(t, Token::If | Token::Ask));
+        let in_body =
+            self.statement.tokens[..at].iter().any(|t| matches!(t, Token::If | Token::Ask));
         match (self.previous(), self.found()) {
-            (_, Some(Token::Bar | Token::Semicolon)) if in_body || self.open_bracket().is_some() => {
+            (_, Some(Token::Bar | Token::Semicolon))
+                if in_body || self.open_bracket().is_some() =>
+            {
                 let help = "write one clause for each alternative";
                 self.error(at, "\"or\" may stand only between heads", help)
             }
@@ -223,7 +238,10 @@ impl Context<'_> {
             ),
             _ => self.error(
                 at,
-                format!("`{}` cannot stand here", self.text(at.min(self.statement.bytes.len() - 1))),
+                format!(
+                    "`{}` cannot stand here",
+                    self.text(at.min(self.statement.bytes.len() - 1))
+                ),
                 "a statement is a fact `p(a).`, a rule `p(X) :- q(X).` or a query `?- p(X).`",
             ),
         }

@@ -96,12 +96,42 @@ mod tests {
 
     fn near_fact() -> impl Strategy<Value = String> {
         let argument = prop::sample::select(vec![
-            "a", "bC_1", "not", "is", "mod", "X", "_", "0", "7", "007", "-3", "-0", "- 3", "1.5",
-            "1..2", "12345678901234567890", "1a", "é", "aé", "'a'", "'A b'", "'it''s'", "''",
-            "'\\n'", "'e\u{301}'", "\"s\"", "\"a.b\"", "'open", "", " a ", "f(a)", "a%c\n",
+            "a",
+            "bC_1",
+            "not",
+            "is",
+            "mod",
+            "X",
+            "_",
+            "0",
+            "7",
+            "007",
+            "-3",
+            "-0",
+            "- 3",
+            "1.5",
+            "1..2",
+            "12345678901234567890",
+            "1a",
+            "é",
+            "aé",
+            "'a'",
+            "'A b'",
+            "'it''s'",
+            "''",
+            "'\\n'",
+            "'e\u{301}'",
+            "\"s\"",
+            "\"a.b\"",
+            "'open",
+            "",
+            " a ",
+            "f(a)",
+            "a%c\n",
         ]);
         let name = prop::sample::select(vec!["p", "q_1", "P", "not", "true", "assert", "p ", "é"]);
-        let end = prop::sample::select(vec![".", ".\n", " .", "..", ". ", ".5", "", " :- q.", ".%"]);
+        let end =
+            prop::sample::select(vec![".", ".\n", " .", "..", ". ", ".5", "", " :- q.", ".%"]);
         (name, prop::collection::vec(argument, 0..4), end)
             .prop_map(|(name, args, end)| format!("{name}({}){end}", args.join(",")))
     }

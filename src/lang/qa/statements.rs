@@ -138,8 +138,13 @@ pub fn completeness(text: &str) -> Completeness {
     match last {
         Token::Dot | Token::Other('?') => Completeness::Complete,
         Token::Name("is" | "mod" | "not") => Completeness::Unfinished,
-        Token::Close | Token::Name(_) | Token::Var(_) | Token::Number(_) | Token::Quoted(_)
-        | Token::Str(_) | Token::CloseList
+        Token::Close
+        | Token::Name(_)
+        | Token::Var(_)
+        | Token::Number(_)
+        | Token::Quoted(_)
+        | Token::Str(_)
+        | Token::CloseList
             if depth == 0 && first == Some(Token::Ask) =>
         {
             Completeness::QueryWithoutStop

@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use smallvec::SmallVec;
 
-use crate::logic::symbols::NIL;
 use super::lexer::{continues_word, is_zero_padded, starts_variable, starts_word};
+use crate::logic::symbols::NIL;
 use crate::logic::{
     Atom, Clause, Comparator, Comparison, Constant, Expr, GroundAtom, Literal, Operator, Pred,
-    Symbols, Term, Value,
+    Role, Symbols, Term, Value,
 };
 
 fn is_word(text: &str) -> bool {
@@ -36,7 +36,8 @@ fn push_quoted(out: &mut String, text: &str, quote: char) {
 }
 
 fn push_name(out: &mut String, name: &str) {
-    if is_word(name) && !name.starts_with(starts_variable) && name != "not" || is_zero_padded(name) {
+    if is_word(name) && !name.starts_with(starts_variable) && name != "not" || is_zero_padded(name)
+    {
         out.push_str(name);
     } else {
         push_quoted(out, name, '\'');
@@ -61,14 +62,21 @@ pub fn push_value(out: &mut String, symbols: &Symbols, value: Value) {
                     pending.extend([Pending::Tail(rest), Pending::Value(item), Pending::Text(",")]);
                 }
                 None if symbols.get(tail) == Constant::Name(NIL) => out.push(']'),
-                None => pending.extend([Pending::Text("]"), Pending::Value(tail), Pending::Text("|")]),
+                None => {
+                    pending.extend([Pending::Text("]"), Pending::Value(tail), Pending::Text("|")])
+                }
             },
             Pending::Value(value) => push_start(out, symbols, value, &mut pending),
         }
     }
 }
 
-fn push_start(out: &mut String, symbols: &Symbols, value: Value, rest: &mut SmallVec<[Pending; 8]>) {
+fn push_start(
+    out: &mut String,
+    symbols: &Symbols,
+    value: Value,
+    rest: &mut SmallVec<[Pending; 8]>,
+) {
     match symbols.get(value) {
         Constant::Name(NIL) => out.push_str(NIL),
         Constant::Name(name) => push_name(out, name),
@@ -80,11 +88,18 @@ fn push_start(out: &mut String, symbols: &Symbols, value: Value, rest: &mut Smal
         Constant::Invented(name) => out.push_str(name),
         Constant::Compound(functor, args) => {
             if let Some((item, tail)) = symbols.list_cell(value) {
-                return rest.extend([Pending::Tail(tail), Pending::Value(item), Pending::Text("[")]);
+                return rest.extend([
+                    Pending::Tail(tail),
+                    Pending::Value(item),
+                    Pending::Text("["),
+                ]);
             }
             rest.push(Pending::Text(")"));
             for (index, &arg) in args.iter().enumerate().rev() {
-                rest.extend([Pending::Value(arg), Pending::Text(if index == 0 { "(" } else { "," })]);
+                rest.extend([
+                    Pending::Value(arg),
+                    Pending::Text(if index == 0 { "(" } else { "," }),
+                ]);
             }
             rest.push(Pending::Value(functor));
         }
@@ -161,7 +176,8 @@ pub fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> Strin
         }
         Expr::Apply(op, sides) => {
             let (spelling, strength) = operator(*op);
-            let (left, right) = (expr(&sides[0], strength, leaf), expr(&sides[1], strength + 1, leaf));
+            let (left, right) =
+                (expr(&sides[0], strength, leaf), expr(&sides[1], strength + 1, leaf));
             (format!("{left} {spelling} {right}"), strength)
         }
     };
@@ -200,7 +216,11 @@ impl<'a> Writer<'a> {
         let mut names: Vec<String> = clause.vars.iter().map(spell).collect();
         for index in 0..names.len() {
             let anonymous = names[index] == "_";
-            if if anonymous { occurrences[index] > 1 } else { names[..index].contains(&names[index]) } {
+            if if anonymous {
+                occurrences[index] > 1
+            } else {
+                names[..index].contains(&names[index])
+            } {
                 let numbered = (1..).map(|number| format!("{}{number}", names[index]));
                 names[index] = { numbered }.find(|name| !names.contains(name)).unwrap_or_default();
             }
@@ -230,6 +250,11 @@ impl<'a> Writer<'a> {
             }
             Literal::Compare(compare) => comparison(compare, &|term| self.term(term)),
         }
+    }
+
+    /// Whether the literal is one that the user wrote.
+    pub fn shows(&self, literal: &Literal) -> bool {
+        literal.atom().is_none_or(|atom| self.symbols.role(atom.pred) != Role::Universe)
     }
 
     pub fn body(&self, clause: &Clause) -> Vec<String> {

@@ -28,7 +28,14 @@ pub struct Catalog<'a> {
 impl<'a> Catalog<'a> {
     pub fn new(inputs: &'a Inputs<'a>, budget: &'a Budget) -> Self {
         let allocator = inputs.addresses.allocator.clone();
-        Self { inputs, budget, relations: Vec::new(), allocator, copies: FxHashMap::default(), originals_only: false }
+        Self {
+            inputs,
+            budget,
+            relations: Vec::new(),
+            allocator,
+            copies: FxHashMap::default(),
+            originals_only: false,
+        }
     }
 
     pub fn add(&mut self, pred: Pred, holds: Holds, layout: Layout) -> Rel {
@@ -84,7 +91,8 @@ impl<'a> Catalog<'a> {
             Form::Row(row) => Shape::new(self.sets(relation), Some(row)),
             Form::Tuples => None,
         };
-        let layout = shape.map_or(Layout::Sparse(Sparse::Chosen), |s| Layout::Dense(self.allocator.place(s)));
+        let layout = shape
+            .map_or(Layout::Sparse(Sparse::Chosen), |s| Layout::Dense(self.allocator.place(s)));
         let copy = self.add(self.relations[relation].pred, Holds::CopyOf(relation), layout);
         self.copies.insert((relation, form), copy);
         copy

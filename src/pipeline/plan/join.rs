@@ -21,14 +21,26 @@ pub fn nest(body: &Body, action: Action, catalog: &mut Catalog) -> Option<Nest> 
     let read = match &action {
         Action::Add(heads) => heads.iter().collect(),
         Action::AddRow(head, _) => vec![head],
-        Action::Ground { heads, body, negated } => heads.iter().chain(body).chain(negated).collect(),
+        Action::Ground { heads, body, negated } => {
+            heads.iter().chain(body).chain(negated).collect()
+        }
     };
     let needed = read.iter().flat_map(|access: &&Access| access.args.iter().copied()).collect();
     let mut atoms: Vec<_> = body.atoms.iter().cloned().map(Some).collect();
     let delta = body.delta.and_then(|at| atoms[at].take());
     let (absent, builtins) = (body.absent.clone(), body.builtins.clone());
     let bound = body.initially_bound();
-    let builder = Builder { body, catalog, steps: Vec::new(), bound, atoms, absent, builtins, needed, witness: 0 };
+    let builder = Builder {
+        body,
+        catalog,
+        steps: Vec::new(),
+        bound,
+        atoms,
+        absent,
+        builtins,
+        needed,
+        witness: 0,
+    };
     Some(builder.build(delta, &order, action))
 }
 
@@ -38,10 +50,17 @@ fn row_variable(body: &Body, action: &Action, catalog: &Catalog) -> Option<Slot>
     let [head] = &heads[..] else { return None };
     let var = head.args[catalog.layout(head.relation).row()?];
     let occurrences = |access: &Access| access.args.iter().filter(|&&arg| arg == var).count();
-    let simple = |literal: &Literal| !literal.vars().any(|v| v == var) || differs_from(literal, var).is_some();
+    let simple = |literal: &Literal| {
+        !literal.vars().any(|v| v == var) || differs_from(literal, var).is_some()
+    };
     let fits = (var as usize) < body.variables
         && body.atoms.iter().any(|atom| occurrences(atom) == 1)
-        && body.atoms.iter().chain(&body.absent).chain([head]).all(|access| occurrences(access) <= 1)
+        && body
+            .atoms
+            .iter()
+            .chain(&body.absent)
+            .chain([head])
+            .all(|access| occurrences(access) <= 1)
         && body.builtins.iter().all(simple);
     fits.then_some(var)
 }
@@ -49,7 +68,8 @@ fn row_variable(body: &Body, action: &Action, catalog: &Catalog) -> Option<Slot>
 /// The other side of `var != other`.
 fn differs_from(literal: &Literal, var: Slot) -> Option<Slot> {
     let Literal::Compare(comparison) = literal else { return None };
-    let (a, b) = comparison.plain_sides().filter(|_| comparison.comparator == Comparator::NotEqual)?;
+    let (a, b) =
+        comparison.plain_sides().filter(|_| comparison.comparator == Comparator::NotEqual)?;
     let (a, b) = (a.var()?, b.var()?);
     (a != b && (a == var || b == var)).then_some(a + b - var)
 }
@@ -75,7 +95,8 @@ struct Builder<'a, 'c> {
 impl Builder<'_, '_> {
     fn build(mut self, delta: Option<Access>, order: &Order, mut action: Action) -> Nest {
         let in_row = |access: &Access| order.row.is_some_and(|var| access.args.contains(&var));
-        let rows = self.atoms.iter().flatten().chain(&self.absent).chain(&delta).filter(|a| in_row(a));
+        let rows =
+            self.atoms.iter().flatten().chain(&self.absent).chain(&delta).filter(|a| in_row(a));
         let outer: Vec<Slot> = rows.flat_map(|access| access.args.clone()).collect();
         let excepted = self.builtins.iter().filter_map(|literal| differs_from(literal, order.row?));
         self.needed.extend(outer.iter().copied().chain(excepted).collect::<Vec<_>>());
@@ -95,14 +116,20 @@ impl Builder<'_, '_> {
             }
         }
         if let (Some(var), Action::Add(heads)) = (order.row, &action) {
-            let positive: Vec<Slot> = self.atoms.iter().flatten().flat_map(|a| a.args.clone()).collect();
+            let positive: Vec<Slot> =
+                self.atoms.iter().flatten().flat_map(|a| a.args.clone()).collect();
             positive.into_iter().filter(|&arg| arg != var).for_each(|arg| self.enumerate(arg));
             let changed = delta.clone().filter(in_row);
             let others: Vec<Access> = self.atoms.iter_mut().filter_map(Option::take).collect();
             let with = changed.iter().cloned().chain(others).collect();
             action = Action::AddRow(heads[0].clone(), self.row(var, with, changed.is_some(), true));
         }
-        Nest { steps: self.steps, witness: self.witness, action, trigger: delta.map(|a| a.relation) }
+        Nest {
+            steps: self.steps,
+            witness: self.witness,
+            action,
+            trigger: delta.map(|a| a.relation),
+        }
     }
 
     fn is_bound(&self, slot: Slot) -> bool {
@@ -129,7 +156,11 @@ impl Builder<'_, '_> {
     fn read_delta(&mut self, access: &Access, row_action: Option<Slot>) {
         let Some(row) = self.catalog.layout(access.relation).row() else {
             let binds = self.bind(access.args.clone());
-            return self.steps.push(Step::Scan { access: access.clone(), binds, source: Source::Delta });
+            return self.steps.push(Step::Scan {
+                access: access.clone(),
+                binds,
+                source: Source::Delta,
+            });
         };
         let outer = access.args.iter().enumerate().filter(|pair| pair.0 != row).map(|pair| *pair.1);
         let mut binds = self.bind(outer);
@@ -145,7 +176,8 @@ impl Builder<'_, '_> {
     }
 
     fn enumerate(&mut self, var: Slot) {
-        if let (false, Domain::Finite(set)) = (self.is_bound(var), &self.body.ranges[var as usize]) {
+        if let (false, Domain::Finite(set)) = (self.is_bound(var), &self.body.ranges[var as usize])
+        {
             self.bind([var]);
             self.steps.push(Step::Range { var, set: set.clone() });
             self.settle();
@@ -156,8 +188,13 @@ impl Builder<'_, '_> {
         let access = Access { relation: self.catalog.in_form(access.relation, form), ..access };
         let grid = self.catalog.layout(access.relation).grid();
         if grid.is_none_or(|grid| grid.row.is_none() && grid.bits > SMALL_GRID) {
-            let keys: Vec<usize> = (0..access.args.len()).filter(|&c| self.is_bound(access.args[c])).collect();
-            let source = if keys.is_empty() { Source::All } else { Source::Index(self.catalog.index(access.relation, keys)) };
+            let keys: Vec<usize> =
+                (0..access.args.len()).filter(|&c| self.is_bound(access.args[c])).collect();
+            let source = if keys.is_empty() {
+                Source::All
+            } else {
+                Source::Index(self.catalog.index(access.relation, keys))
+            };
             let binds = self.bind(access.args.clone());
             return self.steps.push(Step::Scan { access, binds, source });
         }
@@ -174,7 +211,9 @@ impl Builder<'_, '_> {
     /// Whether `var` is the row of the access as it stands, and all else in it has a value.
     fn is_row_of(&self, access: &Access, var: Slot) -> bool {
         let row = self.catalog.layout(access.relation).row();
-        let fits = |(column, &arg): (usize, &Slot)| if Some(column) == row { arg == var } else { self.is_bound(arg) };
+        let fits = |(column, &arg): (usize, &Slot)| {
+            if Some(column) == row { arg == var } else { self.is_bound(arg) }
+        };
         row.is_some() && access.args.iter().enumerate().all(fits)
     }
 
@@ -195,15 +234,18 @@ impl Builder<'_, '_> {
     fn row(&mut self, var: Slot, with: Vec<Access>, from_delta: bool, last: bool) -> Row {
         let with: Vec<Access> = with.into_iter().map(|access| self.as_row(access, var)).collect();
         let absent = std::mem::take(&mut self.absent).into_iter();
-        let (without, absent): (Vec<_>, _) = absent.partition(|access| last || self.is_row_of(access, var));
+        let (without, absent): (Vec<_>, _) =
+            absent.partition(|access| last || self.is_row_of(access, var));
         self.absent = absent;
         let without = without.into_iter().map(|access| self.as_row(access, var)).collect();
-        let except = self.builtins.iter().filter(|_| last).filter_map(|l| differs_from(l, var)).collect();
+        let except =
+            self.builtins.iter().filter(|_| last).filter_map(|l| differs_from(l, var)).collect();
         let grids = with.iter().filter_map(|access| self.catalog.layout(access.relation).grid());
         let hull = self.body.ranges[var as usize].finite().map_or(0..0, |set| set.hull());
-        let words = grids.map(|grid| grid.words()).fold(hull.start / 64..hull.end.div_ceil(64), |a, b| {
-            a.start.max(b.start)..a.end.min(b.end)
-        });
+        let words =
+            grids.map(|grid| grid.words()).fold(hull.start / 64..hull.end.div_ceil(64), |a, b| {
+                a.start.max(b.start)..a.end.min(b.end)
+            });
         Row { var, with, from_delta, without, except, words }
     }
 
@@ -212,13 +254,15 @@ impl Builder<'_, '_> {
         while let Some(at) = self.builtins.iter().position(|literal| self.is_ready(literal)) {
             let step = match self.builtins.remove(at) {
                 Literal::Build(build) => self.term_step(&build),
-                Literal::Compare(comparison) => match comparison.assignment(|term| term.is_known(&self.bound)) {
-                    Some((target, expr)) => {
-                        self.bind([slot(target)]);
-                        Step::Assign { var: slot(target), expr: expr.map(&mut slot) }
+                Literal::Compare(comparison) => {
+                    match comparison.assignment(|term| term.is_known(&self.bound)) {
+                        Some((target, expr)) => {
+                            self.bind([slot(target)]);
+                            Step::Assign { var: slot(target), expr: expr.map(&mut slot) }
+                        }
+                        None => Step::Compare(comparison.map(&mut slot)),
                     }
-                    None => Step::Compare(comparison.map(&mut slot)),
-                },
+                }
                 Literal::Atom(_) | Literal::Not(_) => continue,
             };
             self.steps.push(step);
@@ -226,7 +270,9 @@ impl Builder<'_, '_> {
         let ready = |access: &mut Access| access.args.iter().all(|&arg| self.bound[arg as usize]);
         let present = self.atoms.iter_mut().filter_map(|atom| atom.take_if(ready));
         self.steps.extend(present.map(|access| Step::Test { access, present: true }));
-        self.steps.extend(self.absent.extract_if(.., ready).map(|access| Step::Test { access, present: false }));
+        self.steps.extend(
+            self.absent.extract_if(.., ready).map(|access| Step::Test { access, present: false }),
+        );
     }
 
     fn is_ready(&self, literal: &Literal) -> bool {
@@ -241,10 +287,15 @@ impl Builder<'_, '_> {
     /// Whether the variable's value is part of some body atom, and so an existing term.
     fn is_matched(&self, var: Slot) -> bool {
         let encloses = |literal: &Literal| match literal {
-            Literal::Build(build) => build.parts.contains(&Term::Var(var)) && slot(build.whole) > var && self.is_matched(slot(build.whole)),
+            Literal::Build(build) => {
+                build.parts.contains(&Term::Var(var))
+                    && slot(build.whole) > var
+                    && self.is_matched(slot(build.whole))
+            }
             _ => false,
         };
-        self.body.atoms.iter().any(|atom| atom.args.contains(&var)) || self.body.builtins.iter().any(encloses)
+        self.body.atoms.iter().any(|atom| atom.args.contains(&var))
+            || self.body.builtins.iter().any(encloses)
     }
 
     fn term_step(&mut self, build: &crate::logic::Build) -> Step {

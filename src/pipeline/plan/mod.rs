@@ -86,17 +86,43 @@ pub type Binds = SmallVec<[bool; 4]>;
 /// A loop or a condition. Each step encloses those after it.
 #[derive(Clone, Debug)]
 pub enum Step {
-    Range { var: Slot, set: SymbolSet },
+    Range {
+        var: Slot,
+        set: SymbolSet,
+    },
     /// Each row of a wide relation's delta. The row column is left to a later step.
-    Changed { access: Access, binds: Binds },
+    Changed {
+        access: Access,
+        binds: Binds,
+    },
     Bits(Row),
-    Scan { access: Access, binds: Binds, source: Source },
-    Test { access: Access, present: bool },
+    Scan {
+        access: Access,
+        binds: Binds,
+        source: Source,
+    },
+    Test {
+        access: Access,
+        present: bool,
+    },
     Compare(Comparison<Slot>),
-    Assign { var: Slot, expr: Expr<Slot> },
+    Assign {
+        var: Slot,
+        expr: Expr<Slot>,
+    },
     /// Gives `whole` the term. Unless it `creates`, a term that does not exist yet fails.
-    Compose { whole: Slot, functor: Value, parts: Vec<Slot>, creates: bool },
-    Decompose { whole: Slot, functor: Value, parts: Vec<Slot>, binds: Binds },
+    Compose {
+        whole: Slot,
+        functor: Value,
+        parts: Vec<Slot>,
+        creates: bool,
+    },
+    Decompose {
+        whole: Slot,
+        functor: Value,
+        parts: Vec<Slot>,
+        binds: Binds,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -105,7 +131,11 @@ pub enum Action {
     /// Adds a whole row at once; the row's variable is the head's row column.
     AddRow(Access, Row),
     /// Lists an open instance. The accesses are the clause's atoms of open predicates.
-    Ground { heads: Vec<Access>, body: Vec<Access>, negated: Vec<Access> },
+    Ground {
+        heads: Vec<Access>,
+        body: Vec<Access>,
+        negated: Vec<Access>,
+    },
 }
 
 pub struct Loop {

@@ -48,7 +48,8 @@ impl Body {
 
     /// The cheapest order; with `row`, one that leaves that variable to word operations.
     pub fn order(&self, row: Option<Slot>, catalog: &Catalog) -> Option<Order> {
-        let mut start = Order { visits: Vec::new(), row, cost: 0.0, bound: self.initially_bound(), ways: 1.0 };
+        let mut start =
+            Order { visits: Vec::new(), row, cost: 0.0, bound: self.initially_bound(), ways: 1.0 };
         let in_row = |&at: &usize| row.is_some_and(|var| self.atoms[at].args.contains(&var));
         let (rows, mut left): (Vec<usize>, Vec<usize>) = (0..self.atoms.len()).partition(in_row);
         for access in rows.iter().map(|&at| &self.atoms[at]).chain(&self.absent) {
@@ -66,12 +67,25 @@ impl Body {
             outer.for_each(|&arg| start.bound[arg as usize] = true);
             left.retain(|&at| at != delta);
         }
-        let firsts = if left.len() <= LONGEST_SEARCHED { left.iter().copied().map(Some).collect() } else { vec![] };
-        let orders = firsts.into_iter().chain([None]).map(|first| self.complete(start.clone(), &left, first, catalog));
+        let firsts = if left.len() <= LONGEST_SEARCHED {
+            left.iter().copied().map(Some).collect()
+        } else {
+            vec![]
+        };
+        let orders = firsts
+            .into_iter()
+            .chain([None])
+            .map(|first| self.complete(start.clone(), &left, first, catalog));
         orders.map(|order| self.finish(order, &rows)).min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
-    fn complete(&self, mut order: Order, left: &[usize], mut first: Option<usize>, catalog: &Catalog) -> Order {
+    fn complete(
+        &self,
+        mut order: Order,
+        left: &[usize],
+        mut first: Option<usize>,
+        catalog: &Catalog,
+    ) -> Order {
         let mut left = left.to_vec();
         loop {
             self.bind_computed(&mut order.bound);
@@ -79,7 +93,9 @@ impl Body {
             let candidates = left.iter().filter(|&&at| forced.is_none_or(|first| first == at));
             let visits = candidates.map(|&at| (at, self.visit(&self.atoms[at], &order, catalog)));
             let weight = |visit: &(Form, f64, f64)| visit.1 + 10.0 * visit.2 * order.ways;
-            let Some((at, (form, cost, fanout))) = visits.min_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1))) else {
+            let Some((at, (form, cost, fanout))) =
+                visits.min_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1)))
+            else {
                 return order;
             };
             left.retain(|&other| other != at);
@@ -90,7 +106,9 @@ impl Body {
     }
 
     fn bind_computed(&self, bound: &mut [bool]) {
-        while let Some(vars) = self.builtins.iter().map(|l| l.computes(bound)).find(|vars| !vars.is_empty()) {
+        while let Some(vars) =
+            self.builtins.iter().map(|l| l.computes(bound)).find(|vars| !vars.is_empty())
+        {
             vars.into_iter().for_each(|var| bound[var as usize] = true);
         }
     }
@@ -114,9 +132,11 @@ impl Body {
     fn visit(&self, access: &Access, order: &Order, catalog: &Catalog) -> (Form, f64, f64) {
         let (relation, own) = (access.relation, catalog.form(access.relation));
         let is_bound = |column: usize| order.bound[access.args[column] as usize];
-        let (known, free): (Vec<usize>, Vec<usize>) = (0..access.args.len()).partition(|&c| is_bound(c));
+        let (known, free): (Vec<usize>, Vec<usize>) =
+            (0..access.args.len()).partition(|&c| is_bound(c));
         let sets = catalog.sets(relation);
-        let fanout = known.iter().fold(catalog.size(relation), |size, &c| size / sets[c].size().max(1.0));
+        let fanout =
+            known.iter().fold(catalog.size(relation), |size, &c| size / sets[c].size().max(1.0));
         let span = |column: &usize| self.range(access.args[*column]);
         let each = |form: Form| match form {
             _ if free.is_empty() => 4.0,
@@ -128,7 +148,9 @@ impl Body {
         };
         let copies = free.iter().map(|&column| Form::Row(column)).chain([Form::Tuples]);
         let forms = std::iter::once(own).chain(copies.filter(|_| own != Form::Tuples));
-        let priced = forms.filter_map(|form| Some((form, catalog.price(relation, form)? + order.ways * each(form))));
+        let priced = forms.filter_map(|form| {
+            Some((form, catalog.price(relation, form)? + order.ways * each(form)))
+        });
         let (form, cost) = priced.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((own, 0.0));
         (form, cost, if free.is_empty() { fanout.min(1.0) } else { fanout })
     }

@@ -50,7 +50,8 @@ impl Scheduler<'_> {
     fn declare_relations(&mut self) {
         let Inputs { addresses, dependencies, estimates, .. } = self.catalog.inputs;
         for &pred in &addresses.preds {
-            self.plan.certain[pred] = Some(self.catalog.add(pred, Holds::Certain, addresses.layouts[pred].clone()));
+            self.plan.certain[pred] =
+                Some(self.catalog.add(pred, Holds::Certain, addresses.layouts[pred].clone()));
             if dependencies.is_open(pred) {
                 let (sets, budget) = (&addresses.sets[pred], self.catalog.budget);
                 let layout = self.catalog.allocator.lay_out(sets, estimates.size(pred), budget);
@@ -61,11 +62,17 @@ impl Scheduler<'_> {
     }
 
     fn strata(&mut self, phase: Phase) -> &mut Vec<Stratum> {
-        if phase == Phase::Certain { &mut self.plan.certain_strata } else { &mut self.plan.possible_strata }
+        if phase == Phase::Certain {
+            &mut self.plan.certain_strata
+        } else {
+            &mut self.plan.possible_strata
+        }
     }
 
     fn relation(&self, atom_pred: crate::logic::Pred, phase: Phase) -> Option<Rel> {
-        self.plan.possible[atom_pred].filter(|_| phase != Phase::Certain).or(self.plan.certain[atom_pred])
+        self.plan.possible[atom_pred]
+            .filter(|_| phase != Phase::Certain)
+            .or(self.plan.certain[atom_pred])
     }
 
     fn access(&self, atom: &Atom, phase: Phase) -> Option<Access> {
@@ -85,13 +92,15 @@ impl Scheduler<'_> {
         let Inputs { limited, dependencies, .. } = self.catalog.inputs;
         for &index in &group.clauses {
             let clause = &limited[index].clause;
-            let guesses = clause.heads.len() > 1 || clause.negated_atoms().any(|a| dependencies.is_open(a.pred));
+            let guesses = clause.heads.len() > 1
+                || clause.negated_atoms().any(|a| dependencies.is_open(a.pred));
             if phase == Phase::Certain && guesses {
                 continue;
             }
             let own = dependencies.index(clause.heads[0].pred);
             let atoms = clause.body_atoms().enumerate();
-            let deltas: Vec<usize> = atoms.filter(|(_, a)| dependencies.index(a.pred) == own).map(|p| p.0).collect();
+            let deltas: Vec<usize> =
+                atoms.filter(|(_, a)| dependencies.index(a.pred) == own).map(|p| p.0).collect();
             if deltas.is_empty() {
                 stratum.first.extend(self.rule(index, phase, None)?);
             }
@@ -107,7 +116,8 @@ impl Scheduler<'_> {
     fn ground(&mut self) -> Result<(), Stop> {
         let Inputs { limited, dependencies, .. } = self.catalog.inputs;
         let negative = (0..limited.len()).filter(|&at| limited[at].clause.heads.is_empty());
-        let is_open = |&at: &usize| limited[at].clause.heads.iter().any(|h| dependencies.is_open(h.pred));
+        let is_open =
+            |&at: &usize| limited[at].clause.heads.iter().any(|h| dependencies.is_open(h.pred));
         for index in negative.chain((0..limited.len()).filter(is_open)) {
             let planned = self.rule(index, Phase::Ground, None)?;
             self.plan.ground.extend(planned);
@@ -130,8 +140,15 @@ impl Scheduler<'_> {
     }
 
     /// Plans a clause, unless it can never apply.
-    fn rule(&mut self, index: usize, phase: Phase, delta: Option<usize>) -> Result<Option<usize>, Stop> {
-        let Some(Registers { clause, values, ranges }) = self.registers(index) else { return Ok(None) };
+    fn rule(
+        &mut self,
+        index: usize,
+        phase: Phase,
+        delta: Option<usize>,
+    ) -> Result<Option<usize>, Stop> {
+        let Some(Registers { clause, values, ranges }) = self.registers(index) else {
+            return Ok(None);
+        };
         let work = 200 * (clause.body.len() + 1).pow(2);
         self.catalog.budget.spend(work).map_err(|stop| stop.blame(clause.place, None))?;
         let is_open = |atom: &&Atom| self.catalog.inputs.dependencies.is_open(atom.pred);
@@ -140,13 +157,21 @@ impl Scheduler<'_> {
         };
         // An instance with a certain head, or with a negated atom that is certain, says nothing.
         let skips = !self.plan.keeps_satisfied;
-        let satisfied = clause.heads.iter().filter(|_| skips && (phase == Phase::Ground || clause.heads.len() > 1));
+        let satisfied = clause
+            .heads
+            .iter()
+            .filter(|_| skips && (phase == Phase::Ground || clause.heads.len() > 1));
         let blocking = clause.negated_atoms().filter(|atom| skips || !is_open(atom));
         let body = Body {
             atoms: accesses(&mut clause.body_atoms(), phase),
             delta,
             absent: accesses(&mut blocking.chain(satisfied), Phase::Certain),
-            builtins: clause.body.iter().filter(|l| matches!(l, Literal::Compare(_) | Literal::Build(_))).cloned().collect(),
+            builtins: clause
+                .body
+                .iter()
+                .filter(|l| matches!(l, Literal::Compare(_) | Literal::Build(_)))
+                .cloned()
+                .collect(),
             ranges,
             variables: clause.vars.len(),
         };
@@ -162,7 +187,13 @@ impl Scheduler<'_> {
         Ok(self.add_loop(Some(index), &body, values, action))
     }
 
-    fn add_loop(&mut self, clause: Option<usize>, body: &Body, registers: Vec<u32>, action: Action) -> Option<usize> {
+    fn add_loop(
+        &mut self,
+        clause: Option<usize>,
+        body: &Body,
+        registers: Vec<u32>,
+        action: Action,
+    ) -> Option<usize> {
         let nest = nest(body, action, &mut self.catalog)?;
         let id = self.plan.loops.len();
         if let Some(relation) = nest.trigger {
@@ -171,7 +202,14 @@ impl Scheduler<'_> {
             triggers.insert(if clause.is_none() { 0 } else { triggers.len() }, id);
         }
         let (steps, witness, action) = (nest.steps, nest.witness, nest.action);
-        self.plan.loops.push(Loop { clause, variables: body.variables, registers, steps, witness, action });
+        self.plan.loops.push(Loop {
+            clause,
+            variables: body.variables,
+            registers,
+            steps,
+            witness,
+            action,
+        });
         Some(id)
     }
 
@@ -195,7 +233,8 @@ impl Scheduler<'_> {
             let (position, recursive) = self.home[original];
             let planned = self.copy(original, copy, recursive);
             let certain = self.catalog.relations[original].holds == Holds::Certain;
-            let stratum = &mut self.strata(if certain { Phase::Certain } else { Phase::Possible })[position];
+            let stratum =
+                &mut self.strata(if certain { Phase::Certain } else { Phase::Possible })[position];
             if recursive { stratum.recursive.push(copy) } else { stratum.first.extend(planned) }
         }
     }

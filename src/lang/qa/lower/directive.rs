@@ -62,7 +62,8 @@ impl Lowering<'_, '_> {
             let (Kind::Compare(Comparator::Equal, sides), None) = (&option.kind, alias) else {
                 return Err(misuse("an option has the form `name = value`".into(), bytes));
             };
-            let (name, value) = (self.text_of(&sides[0], statement)?, self.text_of(&sides[1], statement)?);
+            let (name, value) =
+                (self.text_of(&sides[0], statement)?, self.text_of(&sides[1], statement)?);
             csv.set(&name, &value).map_err(|message| misuse(message, bytes))?;
         }
         let path = self.text_of(file, statement)?;

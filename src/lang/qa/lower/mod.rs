@@ -119,7 +119,10 @@ impl<'a, 'r> Lowering<'a, 'r> {
         let clause = self.clause(heads, body, statement)?;
         match clause.as_fact() {
             Some(fact) => self.add_fact(fact.pred, &fact.args, statement.whole().start),
-            None => self.unit.clauses.push(Arc::new(clause)),
+            None => {
+                self.unit.clauses.push(Arc::new(clause));
+                self.unit.spans.push(statement.whole().start as u32..statement.whole().end as u32);
+            }
         }
         Ok(())
     }

@@ -57,7 +57,11 @@ pub struct Scope<'a> {
 type Read<T> = Result<T, Diagnostic>;
 
 impl<'a> Scope<'a> {
-    pub fn new(source: &'a Arc<Source>, statement: Tokenized<'a>, symbols: &'a mut Symbols) -> Self {
+    pub fn new(
+        source: &'a Arc<Source>,
+        statement: Tokenized<'a>,
+        symbols: &'a mut Symbols,
+    ) -> Self {
         let (variables, equations, uses) = Default::default();
         Self { source, statement, symbols, variables, equations, uses }
     }
@@ -78,14 +82,21 @@ impl<'a> Scope<'a> {
         let heads = heads.iter().map(|head| self.head(head)).collect::<Read<_>>()?;
         let for_heads = std::mem::take(&mut self.equations);
         let mut body = Vec::with_capacity(goals.len());
-        for goal in goals.iter().filter(|goal| !matches!(goal.kind, Kind::Word(Token::Name("true")))) {
+        for goal in
+            goals.iter().filter(|goal| !matches!(goal.kind, Kind::Word(Token::Name("true"))))
+        {
             let literal = self.literal(goal)?;
             body.append(&mut self.equations);
             body.push(literal);
         }
         body.extend(for_heads);
         let vars = self.variables.iter().map(|variable| variable.name).collect();
-        Ok(Clause { heads, body, vars, place: Some(self.source.place(self.statement.whole().start)) })
+        Ok(Clause {
+            heads,
+            body,
+            vars,
+            place: Some(self.source.place(self.statement.whole().start)),
+        })
     }
 
     fn head(&mut self, node: &Node) -> Read<Atom> {
@@ -106,9 +117,9 @@ impl<'a> Scope<'a> {
                 let (left, right) = (self.expr(&sides[0])?, self.expr(&sides[1])?);
                 Ok(Literal::Compare(Comparison { comparator: *comparator, left, right }))
             }
-            Kind::Not(_) => Err(self.error(node, "default negation is not supported").help(
-                "for classical negation, move the atom to the head: `p(X) | q(X) :- r(X).`",
-            )),
+            Kind::Not(_) => Err(self
+                .error(node, "default negation is not supported")
+                .help("for classical negation, move the atom to the head: `p(X) | q(X) :- r(X).`")),
             _ => {
                 let atom = self.atom(node)?;
                 self.uses.push((atom.pred, bytes_of(node, self.statement)));
@@ -149,7 +160,9 @@ impl<'a> Scope<'a> {
     pub fn fact(&mut self, node: &Node) -> Read<(Pred, Vec<Argument>)> {
         let (pred, args) = self.predicate(node)?;
         let argument = |arg: &Node| match &arg.kind {
-            Kind::Range(ends) => Ok(Argument::Range(self.integer(&ends[0])?, self.integer(&ends[1])?)),
+            Kind::Range(ends) => {
+                Ok(Argument::Range(self.integer(&ends[0])?, self.integer(&ends[1])?))
+            }
             _ => self.constant(arg).map(Argument::One),
         };
         Ok((pred, args.iter().map(argument).collect::<Read<_>>()?))
@@ -183,7 +196,8 @@ impl<'a> Scope<'a> {
             return value.map(Term::Const).map_err(|fault| self.fault(node, fault));
         }
         let result = Term::Var(self.variable("_", node)?);
-        let equation = Comparison { comparator: Comparator::Equal, left: Expr::Leaf(result), right: expr };
+        let equation =
+            Comparison { comparator: Comparator::Equal, left: Expr::Leaf(result), right: expr };
         self.equations.push(Literal::Compare(equation));
         Ok(result)
     }
@@ -200,7 +214,9 @@ impl<'a> Scope<'a> {
         match &node.kind {
             Kind::Word(token) => self.word(*token, node).map(Expr::Leaf),
             Kind::Negative(inner) => match inner.kind {
-                Kind::Word(Token::Number(digits)) => self.number(&format!("-{digits}"), node).map(Expr::Leaf),
+                Kind::Word(Token::Number(digits)) => {
+                    self.number(&format!("-{digits}"), node).map(Expr::Leaf)
+                }
                 _ => {
                     let minus_one = Expr::Leaf(self.number("-1", node)?);
                     Ok(Expr::Apply(Operator::Multiply, Box::new([minus_one, self.expr(inner)?])))
@@ -274,13 +290,19 @@ impl<'a> Scope<'a> {
         let warn = |(index, variable): (usize, &Variable)| {
             let name = self.symbols.text(variable.name);
             let warning = if unbound.contains(&(index as Var)) {
-                Diagnostic::lint(Lint::Unbound, format!("no atom of the body gives `{name}` a value"))
-                    .label("so it ranges over all constants")
-                    .help(self.slip(name).unwrap_or_else(|| unbound_advice(name, clause)))
+                Diagnostic::lint(
+                    Lint::Unbound,
+                    format!("no atom of the body gives `{name}` a value"),
+                )
+                .label("so it ranges over all constants")
+                .help(self.slip(name).unwrap_or_else(|| unbound_advice(name, clause)))
             } else if variable.occurrences == 1 && !name.starts_with('_') && !is_query {
-                Diagnostic::lint(Lint::Singleton, format!("`{name}` occurs only once in this clause"))
-                    .label("so it matches anything")
-                    .help(self.slip(name).unwrap_or("if that is meant, write `_`".into()))
+                Diagnostic::lint(
+                    Lint::Singleton,
+                    format!("`{name}` occurs only once in this clause"),
+                )
+                .label("so it matches anything")
+                .help(self.slip(name).unwrap_or("if that is meant, write `_`".into()))
             } else {
                 return None;
             };
@@ -291,13 +313,17 @@ impl<'a> Scope<'a> {
 
     fn slip(&self, name: &str) -> Option<String> {
         let others = self.variables.iter().map(|other| self.symbols.text(other.name));
-        nearest(name, others.filter(|other| *other != name)).map(|near| format!("did you mean `{near}`?"))
+        nearest(name, others.filter(|other| *other != name))
+            .map(|near| format!("did you mean `{near}`?"))
     }
 }
 
 fn unbound_advice(name: &str, clause: &Clause) -> String {
     if clause.body.is_empty() && name.len() > 1 && !name.starts_with('_') {
-        format!("a capital makes a variable; for a name, write `{}` or `'{name}'`", name.to_lowercase())
+        format!(
+            "a capital makes a variable; for a name, write `{}` or `'{name}'`",
+            name.to_lowercase()
+        )
     } else {
         format!("add an atom that says what `{name}` is, such as `thing({name})`")
     }

@@ -1,0 +1,203 @@
+//! Queries, models and derived facts.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::{Done, Session, Setting, refuse};
+use crate::engine::enumerate::{self, Models};
+use crate::engine::{self, Engine, Listener, Observer, Outcome, Problem, Status};
+use crate::explain::clash::{Clash, clash};
+use crate::export::c;
+use crate::logic::{Budget, Diagnostic, Query, Severity, Table, Value};
+use crate::pipeline::Goal;
+use crate::view::Doc;
+use crate::view::answers::{Format, Report};
+use crate::view::trace::Trace;
+
+impl Session {
+    pub fn problem(&mut self, query: Option<&Query>) -> Done<Problem> {
+        Ok(Problem::new(&self.state.knowledge, query, &self.settings.engine, &mut self.symbols))
+    }
+
+    /// The last query, else the files' own.
+    pub fn current_query(&self) -> Option<Query> {
+        self.last_query.clone().or_else(|| self.knowledge().queries().next().cloned())
+    }
+
+    pub(super) fn solve(
+        &mut self,
+        problem: &Problem,
+        observer: Option<&mut dyn Observer>,
+        budget: &Budget,
+    ) -> Done<Outcome> {
+        let asks = matches!(problem.goal, Goal::Pattern { .. });
+        let outcome = if problem.options.engine == Engine::C
+            && observer.is_none()
+            && asks
+            && !problem.options.brave
+        {
+            self.allow("start a compiler")?;
+            c::run::solve(problem, &mut self.symbols, budget)
+                .map_err(|refusal| self.refusal(refusal))?
+        } else {
+            let reuses = observer.is_none() && self.setting != Setting::CommandLine;
+            engine::solve(
+                problem,
+                reuses.then_some(&mut self.memo),
+                &mut Listener(observer),
+                &mut self.symbols,
+                budget,
+            )
+        };
+        for (place, fault) in &outcome.faults {
+            let warning = Diagnostic::new(
+                Severity::Warning(None),
+                format!("some instances were left out, since they need {fault}"),
+            );
+            self.notices.push(self.located(warning.label("in this clause"), *place));
+        }
+        self.notices.extend(
+            outcome.notes.iter().map(|note| Diagnostic::new(Severity::Warning(None), note)),
+        );
+        self.incomplete |= matches!(outcome.status, Status::Incomplete(_));
+        Ok(outcome)
+    }
+
+    pub fn answer(
+        &mut self,
+        query: Query,
+        brave: bool,
+        observer: Option<&mut dyn Observer>,
+    ) -> Done<Report> {
+        let budget = self.budget();
+        budget.enter("prepare");
+        let mut problem = self.problem(Some(&query))?;
+        problem.options.brave |= brave;
+        let outcome = self.solve(&problem, observer, &budget)?;
+        self.last_run = Some((budget.laps(), outcome.costs.clone()));
+        self.last_query = Some(query.clone());
+        let is_no = outcome.status.is_complete() && outcome.count == 0 && !problem.options.brave;
+        let refuted = if is_no { self.is_refuted(&problem, &query, &budget) } else { None };
+        let clash = self.clash(&problem, &outcome, &budget);
+        Ok(Report {
+            query,
+            outcome,
+            refuted,
+            clash,
+            brave: problem.options.brave,
+            count_only: problem.options.count_only,
+        })
+    }
+
+    pub fn clash(
+        &mut self,
+        problem: &Problem,
+        outcome: &Outcome,
+        budget: &Budget,
+    ) -> Option<Clash> {
+        matches!(outcome.status, Status::Inconsistent)
+            .then(|| clash(problem, &mut self.symbols, budget).ok())
+            .flatten()
+    }
+
+    /// Whether the atoms of a ground query would make the knowledge base inconsistent.
+    fn is_refuted(&mut self, problem: &Problem, query: &Query, budget: &Budget) -> Option<bool> {
+        let atoms = query.ground_atoms().filter(|_| !problem.program.has_negation())?;
+        if problem.program.clauses.iter().all(|clause| !clause.heads.is_empty()) {
+            return Some(false);
+        }
+        let mut supposed = Problem { goal: Goal::All(Vec::new()), ..problem.clone() };
+        supposed
+            .program
+            .tables
+            .extend(atoms.iter().map(|atom| Arc::new(Table::of_atom(atom, None))));
+        match engine::solve_quietly(&supposed, &mut self.symbols, budget).status {
+            Status::Incomplete(_) => None,
+            status => Some(!status.is_complete()),
+        }
+    }
+
+    pub(super) fn ask(&mut self, query: Query, brave: bool) -> Done {
+        let (mut doc, filter, mut trace) = (Doc::default(), self.trace.clone(), Trace::default());
+        let report =
+            self.answer(query, brave, filter.as_ref().map(|_| &mut trace as &mut dyn Observer))?;
+        if let Some(filter) = filter {
+            let pipeline = self.traced_pipeline(&report.query)?;
+            doc = self.view().trace(&trace, &filter, pipeline.as_deref());
+        }
+        doc.append(self.answers_doc(&report));
+        Ok(doc)
+    }
+
+    pub(super) fn answers_doc(&self, report: &Report) -> Doc {
+        if self.settings.format == Format::Table {
+            return self.view().answers(report);
+        }
+        let (mut text, mut doc) = (Vec::new(), Doc::default());
+        let _ = self.view().write_answers(&mut text, report, self.settings.format);
+        String::from_utf8_lossy(&text)
+            .lines()
+            .for_each(|line| doc.raw(crate::view::markup::verbatim(line)));
+        if !report.outcome.status.is_complete() && self.settings.format != Format::Json {
+            doc.append(self.view().verdict(report));
+        }
+        doc
+    }
+
+    pub(super) fn ask_again(&mut self) -> Done {
+        let query = self.query_or_current("")?;
+        self.ask(query, false)
+    }
+
+    pub(super) fn query_or_current(&mut self, text: &str) -> Done<Query> {
+        match self.current_query() {
+            _ if !text.is_empty() => self.parse_query(text),
+            Some(query) => Ok(query),
+            None => refuse("there is no query yet", "name one after the command, or ask one first"),
+        }
+    }
+
+    pub(super) fn possible(&mut self, argument: &str) -> Done {
+        let query = self.parse_query(argument)?;
+        self.ask(query, true)
+    }
+
+    pub fn models(&mut self, limit: Option<usize>, budget: &Budget) -> Done<Models> {
+        let problem = self.problem(None)?;
+        Ok(enumerate::models(&problem, limit, &mut self.symbols, budget))
+    }
+
+    pub(super) fn models_command(&mut self, argument: &str) -> Done {
+        let window = self.window;
+        match argument.parse() {
+            Ok(limit) if limit > 0 => self.window = window.or(Some((0, limit))),
+            _ if argument.is_empty() => {}
+            _ => {
+                return refuse(format!("`{argument}` is no number of models"), "write `:models 5`");
+            }
+        }
+        let models = self.models(Some(self.page().end()), &self.budget());
+        let doc = models.map(|models| self.view().models(&models));
+        if self.cut.get() && window.is_none() {
+            self.shown = Some(self.page().end());
+        }
+        self.window = window;
+        doc
+    }
+
+    /// The atoms that follow and were not stated.
+    pub fn derive(&mut self) -> Done<(Outcome, Option<Clash>)> {
+        let (mut problem, budget) = (self.problem(None)?, self.budget());
+        problem.options.count_only = false;
+        let mut outcome = self.solve(&problem, None, &budget)?;
+        let mut stated = crate::logic::PredMap::<FxHashSet<&[Value]>>::default();
+        problem.program.tables.iter().for_each(|table| stated[table.pred].extend(table.rows()));
+        for table in &mut outcome.answers {
+            *table = table.filtered(|row| !stated[table.pred].contains(table.row(row)));
+        }
+        outcome.count = outcome.rows().count() as u64;
+        let clash = self.clash(&problem, &outcome, &budget);
+        Ok((outcome, clash))
+    }
+}

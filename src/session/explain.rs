@@ -1,0 +1,174 @@
+//! Why, and why not.
+
+use serde_json::{Value as Json, json};
+
+use super::{Done, Session, refuse};
+use crate::engine::{Reason, Status};
+use crate::explain::{self, Proof, check, whynot};
+use crate::lang::qa::write::Writer;
+use crate::logic::{Diagnostic, Literal, Query, Value};
+use crate::pipeline::Goal;
+use crate::view::answers::{Report, in_order};
+use crate::view::{Block, Doc, Node, code, count, dim, line};
+
+pub struct Explanation {
+    pub doc: Doc,
+    pub json: Json,
+    /// The proof, if there is one.
+    pub tree: Option<Node>,
+}
+
+/// The explanation with `verdict` as the first key of its JSON.
+fn explanation(verdict: &str, doc: Doc, rest: Json, tree: Option<Node>) -> Explanation {
+    let mut json = json!({"verdict": verdict});
+    if let (Json::Object(all), Json::Object(rest)) = (&mut json, rest) {
+        all.extend(rest);
+    }
+    Explanation { doc, json, tree }
+}
+
+impl Session {
+    /// The query with the values of one of its answers.
+    pub(super) fn instance(&self, query: &Query, row: &[Value]) -> Query {
+        let mut values = vec![None; query.clause.vars.len()];
+        query.named.iter().zip(row).for_each(|(&var, &value)| values[var as usize] = Some(value));
+        let clause = query.clause.under(&values);
+        let text = match &clause.body[..] {
+            _ if row.is_empty() => query.text.clone(),
+            [Literal::Atom(atom)] if let Some(atom) = atom.ground() => self.view().atom_text(&atom),
+            _ => Writer::new(&self.symbols, &clause).body(&clause).join(", "),
+        };
+        Query { clause, named: Vec::new(), text, helpers: query.helpers.clone() }
+    }
+
+    /// Answers without changing what the last query was.
+    pub(super) fn answer_aside(&mut self, query: &Query) -> Done<Report> {
+        let (last, options) =
+            ((self.last_query.clone(), self.last_run.take()), self.settings.engine.clone());
+        (self.settings.engine.count_only, self.settings.engine.brave) = (false, false);
+        let report = self.answer(query.clone(), false, None);
+        ((self.last_query, self.last_run), self.settings.engine) = (last, options);
+        let report = report?;
+        match &report.outcome.status {
+            Status::Incomplete(Reason::Stopped(stop)) => Err(stop.clone().into()),
+            _ => Ok(report),
+        }
+    }
+
+    fn prove(&mut self, query: Option<&Query>) -> Done<Option<Proof>> {
+        let (mut problem, budget) = (self.problem(query)?, self.budget());
+        let goal = match &problem.goal {
+            Goal::Pattern { atom, .. } => atom.ground(),
+            Goal::All(_) => None,
+        };
+        if goal.is_none() {
+            problem.goal = Goal::All(Vec::new());
+        }
+        let proof = explain::prove(&problem, goal, &mut self.symbols, &budget)?;
+        if let Some(Err(fault)) = proof
+            .as_ref()
+            .map(|proof| check::check(proof, &self.state.knowledge, &mut self.symbols))
+        {
+            return refuse(
+                format!("the proof that was found fails its check: {fault}"),
+                "this is a bug in qa-repl; please report it",
+            );
+        }
+        Ok(proof)
+    }
+
+    fn proved(&self, verdict: &str, mut doc: Doc, proof: &Proof, text: &str) -> Explanation {
+        let tree = self.view().proof(proof, text);
+        doc.0.push(Block::Tree(tree.clone()));
+        explanation(verdict, doc, self.view().proof_json(proof), Some(tree))
+    }
+
+    fn refutation(&mut self) -> Done<Option<Explanation>> {
+        Ok(self.prove(None)?.map(|proof| self.proved("inconsistent", Doc::default(), &proof, "")))
+    }
+
+    /// Without a query: the refutation if there is one, else the proof of the current query.
+    pub fn why(&mut self, query: Option<Query>) -> Done<Explanation> {
+        if query.is_none()
+            && let Some(refutation) = self.refutation()?
+        {
+            return Ok(refutation);
+        }
+        let Some(query) = query.or_else(|| self.current_query()) else {
+            return refuse(
+                "the knowledge base is consistent, so there is no refutation",
+                "name an atom, as in `:why p(a)`",
+            );
+        };
+        let report = self.answer_aside(&query)?;
+        if let Status::Inconsistent = report.outcome.status {
+            let plain = explanation("inconsistent", self.view().verdict(&report), json!({}), None);
+            return Ok(self.refutation()?.unwrap_or(plain));
+        }
+        let Some(row) = in_order(&report.outcome.answers, &self.symbols).next() else {
+            let doc = Doc::of(line![
+                code(&query.text),
+                " does not follow, so it has no proof. `:whynot` shows what is missing."
+            ]);
+            return Ok(explanation("does not follow", doc, json!({"goal": query.text}), None));
+        };
+        let (instance, mut doc) = (self.instance(&query, row), Doc::default());
+        if report.outcome.count > 1 {
+            doc.text(dim(format!(
+                "This is the first of {}.",
+                count(report.outcome.count, "answer")
+            )));
+        }
+        match self.prove(Some(&instance))? {
+            Some(proof) => Ok(self.proved("follows", doc, &proof, &instance.text)),
+            None => {
+                Err(Diagnostic::error(format!("{} follows, but no proof was found", instance.text))
+                    .into())
+            }
+        }
+    }
+
+    pub fn why_not(&mut self, query: Query) -> Done<Explanation> {
+        let report = self.answer_aside(&query)?;
+        if let Status::Inconsistent = report.outcome.status {
+            return Ok(explanation("inconsistent", self.view().verdict(&report), json!({}), None));
+        }
+        if let Some(row) = in_order(&report.outcome.answers, &self.symbols).next() {
+            let text = self.instance(&query, row).text;
+            let doc = Doc::of(line![code(&text), " does follow. `:why` shows its proof."]);
+            return Ok(explanation("follows", doc, json!({"goal": text}), None));
+        }
+        let (problem, budget) = (self.problem(Some(&query))?, self.budget());
+        let found = match &problem.goal {
+            Goal::Pattern { atom, .. } => {
+                whynot::why_not(&problem, atom, &mut self.symbols, &budget)?
+            }
+            Goal::All(_) => None,
+        };
+        let Some(found) = found else {
+            return refuse(
+                "no model was found in which it is false",
+                "ask about an atom without variables",
+            );
+        };
+        let (doc, json) = (
+            self.view().why_not(&query.text, &found),
+            self.view().why_not_json(&query.text, &found),
+        );
+        Ok(explanation("does not follow", doc, json, None))
+    }
+
+    pub fn optional_query(&mut self, text: &str) -> Done<Option<Query>> {
+        (!text.is_empty()).then(|| self.parse_query(text)).transpose()
+    }
+
+    pub(super) fn why_command(&mut self, argument: &str) -> Done {
+        let query = self.optional_query(argument)?;
+        Ok(self.why(query)?.doc)
+    }
+
+    pub(super) fn why_not_command(&mut self, argument: &str) -> Done {
+        let query = self.parse_query(argument)?;
+        Ok(self.why_not(query)?.doc)
+    }
+}

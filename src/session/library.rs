@@ -1,0 +1,35 @@
+//! The examples and lessons that are built into the binary.
+
+pub struct Text {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! built_in {
+    ($folder:literal, $extension:literal: $($name:literal),* $(,)?) => {
+        &[$(Text { name: $name, text: include_str!(concat!("../../", $folder, "/", $name, $extension)) }),*]
+    };
+}
+
+pub const EXAMPLES: &[Text] = built_in!("examples", "":
+    "oedipus.qa", "oedipus-sexpr.qa", "wolf-fox.qa", "family.qa", "mystery.qa", "knights.qa",
+    "colouring.qa", "routes.qa", "inconsistent.qa",
+);
+
+pub const LESSONS: &[Text] =
+    built_in!("sessions", ".md": "first-steps", "oedipus", "cases", "recursion", "debugging");
+
+impl Text {
+    /// The first line, which is a comment or a heading.
+    pub fn title(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches(['%', '#', ' '])
+    }
+}
+
+/// The extension may be left out.
+pub fn find(texts: &'static [Text], name: &str) -> Option<&'static Text> {
+    texts
+        .iter()
+        .find(|text| text.name == name)
+        .or_else(|| texts.iter().find(|text| text.name.split('.').next() == Some(name)))
+}

@@ -1,0 +1,295 @@
+//! The state that a user builds up, and the commands on it: an entry in, markup out.
+
+mod ask;
+pub mod commands;
+pub mod complete;
+mod edit;
+mod explain;
+pub mod files;
+mod help;
+mod inspect;
+mod lesson;
+pub mod library;
+pub mod notebook;
+mod record;
+pub mod settings;
+mod step;
+
+use std::cell::Cell;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub use explain::Explanation;
+pub use record::Journal;
+
+use crate::engine::{Costs, Memo};
+use crate::export::Refusal;
+use crate::lang::ReadOptions;
+use crate::logic::budget::{Lap, Watcher};
+use crate::logic::{Budget, Diagnostic, Knowledge, Query, Severity, Stop, Symbols};
+use crate::view::highlight::is_command;
+use crate::view::trace::Filter;
+use crate::view::{Doc, Page, View};
+use settings::Settings;
+
+/// Why an entry did nothing.
+pub enum Failure {
+    /// These are shown after the warnings so far.
+    Input(Vec<Diagnostic>),
+    Stopped(Stop),
+}
+
+pub type Done<T = Doc> = Result<T, Failure>;
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Input(vec![diagnostic])
+    }
+}
+
+fn refuse<T>(message: impl Into<String>, help: impl Into<String>) -> Done<T> {
+    Err(Diagnostic::error(message).help(help).into())
+}
+
+#[derive(Default)]
+pub struct Reply {
+    pub notices: Doc,
+    pub doc: Doc,
+    pub failed: bool,
+    /// The entry gave a result, but one that may lack something.
+    pub incomplete: bool,
+}
+
+/// All that `:undo` restores. Cloning it is cheap.
+#[derive(Clone, Default)]
+struct State {
+    knowledge: Knowledge,
+    /// What `:reload` reads again.
+    loads: Vec<edit::Load>,
+    /// How many entries have added something.
+    entries: usize,
+}
+
+/// What the next line is taken for.
+#[derive(Default)]
+enum Mode {
+    #[default]
+    Entries,
+    Stepping(Box<step::Stepper>),
+    /// Yes or no, to running this command again with leave to overwrite.
+    Confirming(String),
+}
+
+/// Where the entries come from.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Setting {
+    #[default]
+    Shell,
+    CommandLine,
+    /// Nobody can be asked anything, and nothing shown may differ from run to run.
+    Notebook,
+}
+
+#[derive(Default)]
+pub struct Session {
+    pub symbols: Symbols,
+    pub settings: Settings,
+    pub setting: Setting,
+    /// Entries may not write files or start programs.
+    pub guarded: bool,
+    /// The folder in which relative paths start.
+    pub folder: PathBuf,
+    pub interrupt: Arc<AtomicBool>,
+    pub watcher: Option<Watcher>,
+    pub journal: Option<Journal>,
+    /// When the time limit began, if it is one for the whole run and not for each entry.
+    pub deadline: Option<std::time::Instant>,
+    pub quit: bool,
+    /// Warnings that have not been shown yet.
+    pub notices: Vec<Diagnostic>,
+    state: State,
+    undo: Vec<State>,
+    memo: Memo,
+    mode: Mode,
+    lesson: Option<lesson::Lesson>,
+    trace: Option<Filter>,
+    last_query: Option<Query>,
+    last_run: Option<(Vec<Lap>, Costs)>,
+    /// The entries that `:save` writes.
+    log: Vec<record::Logged>,
+    /// The entry whose output was cut, and how many items it has shown.
+    paged: Option<(String, usize)>,
+    /// How many items the current entry showed, where that is not the usual number.
+    shown: Option<usize>,
+    window: Option<(usize, usize)>,
+    cut: Cell<bool>,
+    incomplete: bool,
+    overwrite: bool,
+}
+
+impl Session {
+    pub fn knowledge(&self) -> &Knowledge {
+        &self.state.knowledge
+    }
+
+    pub fn budget(&self) -> Budget {
+        let budget = Budget::new(
+            self.settings.timeout,
+            self.settings.max_memory,
+            self.interrupt.clone(),
+            self.watcher.clone(),
+        );
+        budget.since(self.deadline)
+    }
+
+    fn page(&self) -> Page {
+        let (skip, take) = self.window.unwrap_or((0, self.settings.rows));
+        let more = if self.setting == Setting::CommandLine {
+            "--set rows=all shows all"
+        } else {
+            ":more goes on"
+        };
+        Page { skip, take, more }
+    }
+
+    pub fn view(&self) -> View<'_> {
+        View {
+            symbols: &self.symbols,
+            knowledge: &self.state.knowledge,
+            page: self.page(),
+            cut: &self.cut,
+        }
+    }
+
+    pub fn prompt(&self) -> &'static str {
+        match (&self.mode, &self.lesson) {
+            (Mode::Stepping(_), _) => "step> ",
+            (Mode::Confirming(_), _) => "overwrite? [y/n] ",
+            (Mode::Entries, Some(_)) => "lesson> ",
+            (Mode::Entries, None) => "qa> ",
+        }
+    }
+
+    /// What tells whether an entry needs another line. It can go to another thread.
+    pub fn syntax(&self) -> complete::Syntax {
+        complete::Syntax { by_line: !matches!(self.mode, Mode::Entries) }
+    }
+
+    /// The first entry of a text, and the rest.
+    pub fn entries<'t>(&self, text: &'t str) -> (&'t str, &'t str) {
+        self.syntax().first_entry(text)
+    }
+
+    /// Takes one entry: a command, or statements and queries.
+    pub fn enter(&mut self, entry: &str) -> Reply {
+        self.interrupt.store(false, Ordering::Relaxed);
+        let (entry, before) = (entry.trim(), self.state.clone());
+        let result = match std::mem::take(&mut self.mode) {
+            Mode::Stepping(stepper) if !is_command(entry) && !entry.starts_with("?-") => {
+                self.step_on(stepper, entry)
+            }
+            Mode::Confirming(command) => self.confirm(&command, entry),
+            _ if entry.is_empty() && self.lesson.is_some() => self.next_cell(""),
+            _ => self.run_and_log(entry),
+        };
+        if result.is_err() {
+            self.state = before;
+        }
+        self.reply(result)
+    }
+
+    fn run_and_log(&mut self, entry: &str) -> Done {
+        self.cut.set(false);
+        let (folder, doc) = (self.folder.clone(), self.run(entry)?);
+        if self.cut.get() && !commands::is(entry, "more") {
+            self.paged = Some((entry.into(), self.shown.take().unwrap_or(self.page().end())));
+        }
+        self.remember(entry, folder, &doc);
+        Ok(doc)
+    }
+
+    fn run(&mut self, entry: &str) -> Done {
+        if !is_command(entry) {
+            return self.state_and_ask(entry);
+        }
+        let (command, argument) = commands::find(entry)?;
+        (command.run)(self, argument)
+    }
+
+    pub fn reply(&mut self, result: Done) -> Reply {
+        let (failed, incomplete) = (result.is_err(), std::mem::take(&mut self.incomplete));
+        let doc = result.unwrap_or_else(|failure| {
+            self.report(failure);
+            Doc::default()
+        });
+        Reply { notices: self.take_notices(), doc, failed, incomplete }
+    }
+
+    pub fn report(&mut self, failure: Failure) {
+        match failure {
+            Failure::Input(diagnostics) => self.notices.extend(diagnostics),
+            Failure::Stopped(stop) => self
+                .notices
+                .push(Diagnostic::error(format!("stopped: {}", self.view().stop(&stop)))),
+        }
+    }
+
+    pub fn take_notices(&mut self) -> Doc {
+        let mut notices = std::mem::take(&mut self.notices);
+        notices.retain(|notice| !matches!(notice.severity, Severity::Warning(Some(lint)) if self.settings.silenced.contains(&lint)));
+        crate::view::diagnostics::diagnostics(&notices)
+    }
+
+    fn more(&mut self, argument: &str) -> Done {
+        let Some((entry, shown)) = self.paged.clone() else {
+            return refuse(
+                "there is nothing more to show",
+                "`:more` goes on with an output that was cut",
+            );
+        };
+        self.window =
+            Some(if argument == "all" { (0, usize::MAX) } else { (shown, self.settings.rows) });
+        let result = if is_command(&entry) { self.run(&entry) } else { self.ask_again() };
+        self.paged = self.cut.get().then(|| (entry, self.page().end()));
+        self.window = None;
+        result
+    }
+
+    fn read_options(&self) -> ReadOptions {
+        self.settings.read.clone()
+    }
+
+    fn refusal(&self, Refusal { message, help, place }: Refusal) -> Failure {
+        self.located(Diagnostic::error(message).help(help), place).into()
+    }
+
+    fn located(&self, diagnostic: Diagnostic, place: Option<crate::logic::Place>) -> Diagnostic {
+        let Some((source, place)) =
+            place.and_then(|place| Some((self.knowledge().source(place.source)?, place)))
+        else {
+            return diagnostic;
+        };
+        diagnostic.at(
+            source,
+            self.knowledge()
+                .span(place)
+                .unwrap_or(place.offset as usize..place.offset as usize + 1),
+        )
+    }
+
+    fn allow(&self, what: &str) -> Done<()> {
+        match self.guarded {
+            true => {
+                refuse(format!("a notebook may not {what}"), "if you trust it, run it with --trust")
+            }
+            false => Ok(()),
+        }
+    }
+}

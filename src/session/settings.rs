@@ -1,0 +1,183 @@
+//! The settings, as rows of one table that `:set` and `--set` share.
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+
+use crate::engine;
+use crate::lang::ReadOptions;
+use crate::logic::diagnostic::nearest;
+use crate::logic::{Diagnostic, Lint};
+use crate::view::answers::Format;
+use crate::view::bytes;
+
+#[derive(Clone)]
+pub struct Settings {
+    pub engine: engine::Options,
+    pub timeout: Option<Duration>,
+    pub max_memory: Option<u64>,
+    pub rows: usize,
+    pub format: Format,
+    pub silenced: Vec<Lint>,
+    pub read: ReadOptions,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let (engine, format, silenced, read) = Default::default();
+        Self { engine, timeout: None, max_memory: None, rows: 40, format, silenced, read }
+    }
+}
+
+pub struct Row {
+    pub name: &'static str,
+    /// Alternatives are parted by `|`; a word in capitals stands for a number or text.
+    pub values: &'static str,
+    pub summary: &'static str,
+    pub get: fn(&Settings) -> String,
+    set: fn(&mut Settings, &str) -> Option<()>,
+}
+
+pub fn name_of(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().into()).unwrap_or_default()
+}
+
+fn choose<T: ValueEnum>(target: &mut T, word: &str) -> Option<()> {
+    T::from_str(word, true).ok().map(|value| *target = value)
+}
+
+fn switch(word: &str) -> Option<bool> {
+    [("on", true), ("off", false), ("true", true), ("false", false)]
+        .iter()
+        .find(|pair| pair.0 == word)
+        .map(|pair| pair.1)
+}
+
+fn on_off(on: bool) -> String {
+    if on { "on" } else { "off" }.into()
+}
+
+fn set_lint(settings: &mut Settings, lint: Lint, word: &str) -> Option<()> {
+    let on = switch(word)?;
+    settings.silenced.retain(|&other| other != lint);
+    settings.silenced.extend((!on).then_some(lint));
+    Some(())
+}
+
+pub fn parse_seconds(word: &str) -> Option<Duration> {
+    Duration::try_from_secs_f64(word.trim_end_matches('s').trim().parse().ok()?)
+        .ok()
+        .filter(|time| !time.is_zero())
+}
+
+/// `500M`, `1.5 GB`, or bytes.
+pub fn parse_size(word: &str) -> Option<u64> {
+    let upper = word.to_uppercase();
+    let digits = upper.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let power = ["", "K", "M", "G", "T"]
+        .iter()
+        .position(|unit| *unit == upper[digits.len()..].trim_end_matches(['I', 'B']))?;
+    let size = digits.trim().parse::<f64>().ok()? * 1024f64.powi(power as i32);
+    (size >= 1.0).then_some(size as u64)
+}
+
+/// A limit, or the word that lifts it.
+fn optional<T>(word: &str, lifted: &str, parse: fn(&str) -> Option<T>) -> Option<Option<T>> {
+    if word == lifted { Some(None) } else { parse(word).map(Some) }
+}
+
+fn positive(word: &str, lifted: &str) -> Option<usize> {
+    if word == lifted { Some(usize::MAX) } else { word.parse().ok().filter(|&number| number > 0) }
+}
+
+macro_rules! choice {
+    ($name:literal, $values:literal, $summary:literal, $($field:ident).+) => {
+        Row { name: $name, values: $values, summary: $summary, get: |s| name_of(&s.$($field).+), set: |s, word| choose(&mut s.$($field).+, word) }
+    };
+}
+
+macro_rules! lint {
+    ($name:literal, $summary:literal, $lint:expr) => {
+        Row {
+            name: $name,
+            values: "on|off",
+            summary: $summary,
+            get: |s| on_off(!s.silenced.contains(&$lint)),
+            set: |s, word| set_lint(s, $lint, word),
+        }
+    };
+}
+
+macro_rules! table_option {
+    ($name:literal, $values:literal, $summary:literal) => {
+        Row {
+            name: $name,
+            values: $values,
+            summary: $summary,
+            get: |s| s.read.csv.get($name),
+            set: |s, word| s.read.csv.set($name, word).ok(),
+        }
+    };
+}
+
+pub const SETTINGS: &[Row] = &[
+    choice!("engine", "auto|models|c", "what answers a query", engine.engine),
+    choice!("unfold", "auto|off|all", "which predicates are unfolded", engine.pipeline.unfold),
+    Row {
+        name: "magic",
+        values: "on|off",
+        summary: "let constants restrict the work",
+        get: |s| on_off(!s.engine.pipeline.no_magic),
+        set: |s, word| switch(word).map(|on| s.engine.pipeline.no_magic = !on),
+    },
+    choice!("storage", "auto|dense|sparse", "bits or hash tables", engine.pipeline.storage),
+    choice!("search", "auto|split|sat", "our own splitting, or CaDiCaL", engine.search),
+    Row {
+        name: "timeout",
+        values: "SECONDS|off",
+        summary: "the time that one entry may take",
+        get: |s| s.timeout.map_or("off".into(), |time| time.as_secs_f64().to_string()),
+        set: |s, word| optional(word, "off", parse_seconds).map(|time| s.timeout = time),
+    },
+    Row {
+        name: "max-memory",
+        values: "SIZE|auto",
+        summary: "such as 500M; auto is half of the machine's",
+        get: |s| s.max_memory.map_or("auto".into(), |size| bytes(size as f64)),
+        set: |s, word| optional(word, "auto", parse_size).map(|size| s.max_memory = size),
+    },
+    Row {
+        name: "rows",
+        values: "NUMBER|all",
+        summary: "where long output is cut",
+        get: |s| if s.rows == usize::MAX { "all".into() } else { s.rows.to_string() },
+        set: |s, word| positive(word, "all").map(|rows| s.rows = rows),
+    },
+    choice!("format", "table|json|csv|tsv", "how answers are written", format),
+    lint!("warn-undefined", "warn of a predicate that nothing defines", Lint::Undefined),
+    lint!("warn-singleton", "warn of a variable that occurs once", Lint::Singleton),
+    lint!("warn-unbound", "warn of a variable that no body atom binds", Lint::Unbound),
+    table_option!("header", "auto|yes|no", "whether a table's first row names its columns"),
+    table_option!("delimiter", "auto|comma|semicolon|tab|bar", "what parts a table's values"),
+    table_option!("skip", "auto|NUMBER", "rows to leave out above a table"),
+    table_option!("decimal", "auto|point|comma", "how a table writes decimals"),
+];
+
+pub fn find(name: &str) -> Result<&'static Row, Diagnostic> {
+    SETTINGS.iter().find(|row| row.name == name).ok_or_else(|| {
+        let near = nearest(name, SETTINGS.iter().map(|row| row.name));
+        let help = near
+            .map_or("`:help settings` lists them".into(), |near| format!("did you mean {near}?"));
+        Diagnostic::error(format!("there is no setting `{name}`")).help(help)
+    })
+}
+
+impl Settings {
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Diagnostic> {
+        let row = find(name)?;
+        (row.set)(self, value).ok_or_else(|| {
+            Diagnostic::error(format!("`{value}` is no value for `{name}`"))
+                .help(format!("it takes {}", row.values.replace('|', ", ")))
+        })
+    }
+}

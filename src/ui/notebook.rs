@@ -1,0 +1,141 @@
+//! `qa-repl run`: a notebook's cells are run, and the results shown, checked or written.
+
+use serde_json::{Value as Json, json};
+
+use super::arguments::Run;
+use super::console::Console;
+use super::{Abort, Ended, Exit, kernel};
+use crate::logic::Diagnostic;
+use crate::session::notebook::Notebook;
+use crate::session::{Reply, Session, files};
+use crate::view::{Doc, Style, count, dim, heading, highlight, html, line, styled};
+
+pub fn run(call: &Run, session: &mut Session, console: &Console) -> Ended {
+    let (notebook, folder) = session.find_notebook(&call.notebook)?;
+    (session.folder, session.guarded) = (folder, !call.trust);
+    console.catch_interrupts(session);
+    let mut replies = Vec::new();
+    for cell in &notebook.cells {
+        replies.push(session.run_cell(&cell.code));
+        session.budget().poll()?;
+    }
+    let outputs: Vec<String> = replies.iter().map(Reply::text).collect();
+    if call.check {
+        return check(&notebook, &outputs, &call.notebook, console);
+    }
+    if call.update {
+        return update(&notebook, &outputs, &call.notebook);
+    }
+    match (&call.html, &call.ipynb) {
+        (Some(path), _) => files::write_atomically(path, page(&notebook, &replies).as_bytes())?,
+        (_, Some(path)) => {
+            files::write_atomically(path, format!("{:#}\n", ipynb(&notebook, &replies)).as_bytes())?
+        }
+        _ => console.show(&transcript(&notebook, &replies))?,
+    }
+    // An error that the notebook itself shows is part of its story.
+    let surprises = |failed: fn(&Reply) -> bool| {
+        notebook
+            .cells
+            .iter()
+            .zip(&replies)
+            .any(|(cell, r)| failed(r) && !cell.has_output(&r.text()))
+    };
+    Ok(if surprises(|reply| reply.failed) {
+        Exit::BadInput
+    } else if surprises(|reply| reply.incomplete) {
+        Exit::Incomplete
+    } else {
+        Exit::Answered
+    })
+}
+
+fn transcript(notebook: &Notebook, replies: &[Reply]) -> Doc {
+    let mut doc = Doc::default();
+    for (cell, reply) in notebook.cells.iter().zip(replies) {
+        cell.code.lines().for_each(|text| doc.raw(line![dim("qa> "), highlight::entry(text)]));
+        doc.append(reply.whole());
+    }
+    doc
+}
+
+fn check(notebook: &Notebook, outputs: &[String], name: &str, console: &Console) -> Ended {
+    let (mut doc, mut differing) = (Doc::default(), 0);
+    for (cell, output) in
+        notebook.cells.iter().zip(outputs).filter(|(cell, output)| !cell.has_output(output))
+    {
+        differing += 1;
+        doc.text(heading(format!("{name}:{}: the output differs (- saved, + now)", cell.line)));
+        for change in
+            similar::TextDiff::from_lines(cell.expected(), output.as_str()).iter_all_changes()
+        {
+            let style = match change.tag() {
+                similar::ChangeTag::Delete => Style::Bad,
+                similar::ChangeTag::Insert => Style::Good,
+                similar::ChangeTag::Equal => Style::Dim,
+            };
+            doc.raw(styled(style, format!("{} {}", change.tag(), change.value().trim_end())));
+        }
+    }
+    doc.text(format!("{name}: {}, {differing} with another output.", count(outputs.len(), "cell")));
+    console.show(&doc).map(|()| if differing == 0 { Exit::Answered } else { Exit::BadInput })
+}
+
+fn update(notebook: &Notebook, outputs: &[String], name: &str) -> Ended {
+    let (path, text) = (std::path::Path::new(name), notebook.updated(outputs));
+    if !path.is_file() {
+        return Err(Abort::Misused(
+            Diagnostic::error("a built-in lesson cannot be updated").help("name a file"),
+        ));
+    }
+    if text != notebook.text {
+        files::write_atomically(path, &notebook.saved.encode(&text, name)?)?;
+    }
+    Ok(Exit::Answered)
+}
+
+fn page(notebook: &Notebook, replies: &[Reply]) -> String {
+    let mut body = String::new();
+    for (cell, reply) in notebook.cells.iter().zip(replies) {
+        let code = html::lines(&cell.code.lines().map(highlight::entry).collect::<Vec<_>>());
+        let (tag, summary) = if cell.exercise {
+            ("details", "<summary>Show the solution</summary>")
+        } else {
+            ("div", "")
+        };
+        body += &html::prose(&notebook.prose(&cell.prose));
+        body += &format!(
+            "<{tag} class=\"qa-cell\">{summary}<div class=\"qa-input\">{code}</div>{}</{tag}>\n",
+            html::doc(&reply.whole(), true)
+        );
+    }
+    html::page(notebook.title(), &(body + &html::prose(&notebook.prose(&notebook.tail))))
+}
+
+fn ipynb(notebook: &Notebook, replies: &[Reply]) -> Json {
+    let prose = |range| {
+        Some(notebook.prose(range))
+            .filter(|text| !text.is_empty())
+            .map(|text| json!({"cell_type": "markdown", "metadata": {}, "source": text}))
+    };
+    let mut cells = Vec::new();
+    for (index, (cell, reply)) in notebook.cells.iter().zip(replies).enumerate() {
+        cells.extend(prose(&cell.prose));
+        let output = json!({"output_type": "display_data", "metadata": {}, "data": kernel::bundle(&reply.whole())});
+        let metadata = match (cell.exercise, reply.failed) {
+            (true, _) => {
+                json!({"tags": ["solution"], "jupyter": {"source_hidden": true, "outputs_hidden": true}})
+            }
+            (_, true) => json!({"tags": ["raises-exception"]}),
+            _ => json!({}),
+        };
+        cells.push(json!({"cell_type": "code", "metadata": metadata, "execution_count": index + 1, "source": cell.code.trim_end(), "outputs": [output]}));
+    }
+    cells.extend(prose(&notebook.tail));
+    cells
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, cell)| cell["id"] = format!("cell-{index}").into());
+    let kernelspec = json!({"name": kernel::NAME, "display_name": kernel::NAME, "language": "qa"});
+    json!({"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": kernelspec, "language_info": kernel::language_info()}, "cells": cells})
+}

@@ -1,0 +1,88 @@
+//! A model without the goal, and the nearest miss of each clause.
+
+use serde_json::{Value as Json, json};
+
+use super::{Block, Doc, Line, Node, Style, View, code, count, dim, line, styled};
+use crate::explain::whynot::{Miss, WhyNot};
+use crate::lang::qa::write::Writer;
+use crate::logic::Literal;
+
+impl View<'_> {
+    pub fn why_not(&self, goal: &str, why_not: &WhyNot) -> Doc {
+        let atoms = self
+            .sorted([why_not.derived.clone().unwrap_or_default(), why_not.chosen.clone()].concat());
+        let base = if why_not.derived.is_some() {
+            "the facts"
+        } else {
+            "the facts, what the rules derive from them"
+        };
+        let rest = if atoms.is_empty() { "nothing else".into() } else { self.atoms(&atoms, " ") };
+        let mut doc =
+            Doc::of(line![code(goal), format!(" is false in this model: {base}, and "), rest]);
+        if why_not.misses.is_empty() {
+            doc.text("No fact states it, and no clause has a head that matches it.");
+        }
+        doc.0.extend(why_not.misses.iter().map(|miss| Block::Tree(self.miss(miss))));
+        if why_not.unexamined > 0 {
+            doc.text(dim(format!(
+                "{} more could give it, and none does.",
+                count(why_not.unexamined, "clause")
+            )));
+        }
+        doc
+    }
+
+    fn miss(&self, miss: &Miss) -> Node {
+        let writer = Writer::new(self.symbols, &miss.clause);
+        let condition = |(at, literal): (usize, &Literal)| {
+            let text = code(writer.literal(literal));
+            let verdict = match (miss.failing.contains(&at), literal) {
+                (false, Literal::Compare(_) | Literal::Not(_))
+                    if literal.vars().next().is_some() =>
+                {
+                    return Node::leaf(line![dim("? "), text]);
+                }
+                (false, _) => return Node::leaf(line![styled(Style::Good, "✓ "), text]),
+                (true, Literal::Atom(_)) if literal.vars().next().is_some() => {
+                    ": this model has no such atom"
+                }
+                (true, Literal::Atom(_)) => ": this model lacks it",
+                (true, Literal::Not(_)) => ": the atom is not false",
+                (true, _) => ": this is false",
+            };
+            Node::leaf(line![styled(Style::Bad, "✗ "), text, verdict])
+        };
+        let verdict: Line = match &miss.other_head {
+            Some(head) => line![" applies, but its other head ", self.atom(head), " satisfies it:"],
+            None => " comes nearest as:".into(),
+        };
+        let shown =
+            miss.clause.body.iter().enumerate().filter(|(_, literal)| writer.shows(literal));
+        Node::new(
+            line!["The clause at ", self.cite(miss.clause.place), verdict],
+            shown.map(condition).collect(),
+        )
+    }
+
+    pub fn why_not_json(&self, goal: &str, why_not: &WhyNot) -> Json {
+        let atoms = |atoms: &[crate::logic::GroundAtom]| {
+            self.sorted(atoms.to_vec()).iter().map(|atom| self.atom_text(atom)).collect::<Json>()
+        };
+        let miss = |miss: &Miss| {
+            let writer = Writer::new(self.symbols, &miss.clause);
+            json!({
+                "by": self.cite(miss.clause.place),
+                "instance": writer.clause(&miss.clause),
+                "failing": miss.failing.iter().map(|&at| writer.literal(&miss.clause.body[at])).collect::<Json>(),
+                "other_head": miss.other_head.as_ref().map(|head| self.atom_text(head)),
+            })
+        };
+        json!({
+            "goal": goal,
+            "chosen": atoms(&why_not.chosen),
+            "derived": why_not.derived.as_deref().map(atoms),
+            "misses": why_not.misses.iter().map(miss).collect::<Json>(),
+            "unexamined": why_not.unexamined,
+        })
+    }
+}
