@@ -109,7 +109,8 @@ impl Reasoner {
             }
         };
         let rows = view::answers::in_order(&report.outcome.answers, view.symbols);
-        let rows = rows.map(|row| row.iter().map(|&value| view.value(value)).collect()).collect();
+        let rows =
+            rows.map(|row| row.iter().map(|&value| view.exact_value(value)).collect()).collect();
         Ok(Answers { status, variables: view.variables(&report.query), rows })
     }
 

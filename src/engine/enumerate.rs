@@ -2,19 +2,12 @@
 
 use num_bigint::BigUint;
 
-use super::ground::Lit;
+use super::ground::{Ground, Lit};
 use super::models::Closure;
-use super::sat::Oracle;
-use super::stable::{Stable, next_model};
+use super::semantics::{self, Choice};
 use super::{Listener, Problem, Status};
-use crate::logic::{Atom, Budget, GroundAtom, Role, Stop, Symbols, Table};
+use crate::logic::{Atom, Budget, GroundAtom, PredMap, Stop, Symbols, Table};
 use crate::pipeline::Goal;
-
-/// One way that a part can be.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Choice {
-    pub atoms: Vec<GroundAtom>,
-}
 
 /// Each model is `shared` and one choice from each part.
 #[derive(Default)]
@@ -59,7 +52,7 @@ pub fn models(
 ) -> Models {
     let models = find(problem, limit, symbols, budget)
         .unwrap_or_else(|stop| Models::none(Status::stopped(stop)));
-    Models { kind: "minimal", ..models }
+    Models { kind: problem.options.semantics.adjective(), ..models }
 }
 
 fn find(
@@ -68,11 +61,14 @@ fn find(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Models, Stop> {
-    let (pipeline, mut listener) = (problem.pipeline(symbols, budget)?, Listener::default());
+    // What is not shown still tells models apart.
+    let whole = Problem { goal: Goal::All(problem.program.preds()), ..problem.clone() };
+    let (pipeline, mut listener) = (whole.pipeline(symbols, budget)?, Listener::default());
     let mut closure = Closure::new(&pipeline, symbols, budget, &mut listener);
     closure.run()?;
-    let mut models = Models::default();
+    let (mut models, mut is_asked) = (Models::default(), PredMap::default());
     for &pred in problem.goal.preds() {
+        is_asked[pred] = true;
         let mut table = Table::new(pred, closure.symbols.arity(pred));
         closure.rows(pred, &problem.goal, usize::MAX, &mut table)?;
         models.shared.push(table);
@@ -81,15 +77,12 @@ fn find(
     let mut so_far = 1usize;
     for (_, part) in closure.ground.parts() {
         let wanted = limit.map_or(usize::MAX, |limit| (limit / so_far).saturating_add(1));
-        let (mut stable, mut choices) = (Stable::new(&part, budget)?, Vec::new());
-        while choices.len() < wanted
-            && let Some(atoms) = next_model(&mut stable)?
-        {
-            let shown = |atom: &GroundAtom| closure.symbols.role(atom.pred) == Role::User;
-            choices.push(Choice {
-                atoms: atoms.into_iter().map(|id| part.atom(id)).filter(shown).collect(),
-            });
-        }
+        let mut choices = semantics::models(&part, problem.options.semantics, &[], wanted, budget)?;
+        let shown = |atom: &GroundAtom| is_asked[atom.pred] && !closure.is_certain(atom);
+        choices
+            .iter_mut()
+            .flat_map(|choice| [&mut choice.atoms, &mut choice.undefined])
+            .for_each(|atoms| atoms.retain(shown));
         if choices.is_empty() {
             return Ok(Models::none(Status::Complete));
         }
@@ -107,7 +100,7 @@ fn find(
 #[derive(Default)]
 pub struct Model {
     pub shared: Vec<Table>,
-    pub chosen: Vec<GroundAtom>,
+    pub choice: Choice,
 }
 
 /// A minimal model in which the atom, or as far as can be each of its instances, is false.
@@ -117,6 +110,9 @@ pub fn model_without(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Option<Model>, Stop> {
+    if problem.options.engine == super::Engine::Backward {
+        return Ok(Some(Model::default()));
+    }
     let (pipeline, mut listener) =
         (problem.faithful().pipeline(symbols, budget)?, Listener::default());
     let mut closure = Closure::new(&pipeline, symbols, budget, &mut listener);
@@ -129,23 +125,40 @@ pub fn model_without(
         closure.rows(pred, &Goal::All(Vec::new()), usize::MAX, &mut table)?;
         model.shared.push(table);
     }
-    for (_, part) in closure.ground.parts() {
-        let unwanted = part
+    let Some(choice) = model_where(&closure.ground, problem, absent, false, budget)? else {
+        return Ok(None);
+    };
+    model.choice = choice;
+    model.choice.atoms.retain(|atom| !closure.is_certain(atom));
+    model.choice.atoms.sort();
+    Ok(Some(model))
+}
+
+/// A model of all parts in which the atom's instances have this truth value, or at least its first.
+pub fn model_where(
+    ground: &Ground,
+    problem: &Problem,
+    pattern: &Atom,
+    truth: bool,
+    budget: &Budget,
+) -> Result<Option<Choice>, Stop> {
+    let mut all = Choice::default();
+    for (_, part) in ground.parts() {
+        let instances = part
             .atoms
             .iter()
             .zip(0..)
-            .filter(|(a, _)| a.pred == absent.pred && absent.matches(&a.args));
-        let assumptions: Vec<Lit> = unwanted.map(|(_, id)| Lit::new(id, false)).collect();
-        let mut stable = Stable::new(&part, budget)?;
-        let found = match stable.model(&assumptions)? {
-            None if assumptions.len() > 1 => stable.model(&assumptions[..1])?,
+            .filter(|(atom, _)| atom.pred == pattern.pred && pattern.matches(&atom.args));
+        let required: Vec<Lit> = instances.map(|(_, id)| Lit::new(id, truth)).collect();
+        let find = |required: &[Lit]| {
+            semantics::models(&part, problem.options.semantics, required, 1, budget)
+        };
+        let found = match find(&required)?.pop() {
+            None if required.len() > 1 => find(&required[..1])?.pop(),
             found => found,
         };
-        let Some(truths) = found else { return Ok(None) };
-        model
-            .chosen
-            .extend(part.atoms.iter().zip(truths).filter(|pair| pair.1).map(|pair| pair.0.clone()));
+        let Some(choice) = found else { return Ok(None) };
+        all.absorb(choice);
     }
-    model.chosen.sort();
-    Ok(Some(model))
+    Ok(Some(all))
 }

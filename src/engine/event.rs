@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::logic::{Atom, Clause, GroundAtom, Place, Term, Value};
+use crate::logic::{Atom, Clause, GroundAtom, Place, Pred, Term, Value};
 
 /// A clause with a value for each of its variables.
 #[derive(Clone, Debug)]
@@ -23,10 +23,6 @@ impl Instance {
 
     pub fn atom(&self, atom: &Atom) -> GroundAtom {
         GroundAtom { pred: atom.pred, args: atom.args.iter().map(|&arg| self.value(arg)).collect() }
-    }
-
-    pub fn atoms(&self) -> impl Iterator<Item = GroundAtom> + '_ {
-        self.clause.atoms().map(|atom| self.atom(atom))
     }
 }
 
@@ -72,11 +68,66 @@ pub enum Event {
     Entailed(GroundAtom),
     /// The SAT solver takes over the component.
     HandOver,
+    /// An atom's value in the well-founded model; `None` is undefined.
+    Settled {
+        atom: GroundAtom,
+        truth: Option<bool>,
+    },
+    /// The hypotheses of the next model.
+    Assume(Vec<GroundAtom>),
+    /// The backward engine matched a fact.
+    Used {
+        atom: GroundAtom,
+        place: Option<Place>,
+    },
+    Resolve(Box<Resolution>),
+}
+
+/// What the backward engine does with a goal.
+#[derive(Clone, Copy, Debug)]
+pub enum Port {
+    /// It starts on a table's goal.
+    Solve,
+    Call,
+    /// A clause's head unifies.
+    Try(Option<Place>),
+    /// A fact, an answer from a table or a result of a built-in unifies.
+    Match(Option<Place>),
+    Fail,
+    /// The clause is set aside until the goal's table has answers.
+    Wait {
+        is_new: bool,
+    },
+    Resume,
+    Not {
+        holds: bool,
+    },
+    Answer {
+        is_new: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Resolution {
+    pub port: Port,
+    pub goal: GroundAtom,
+    /// The goals still to solve, as a body without variables of its own.
+    pub goals: Clause,
+    /// The current clause's variables, by name, and their values.
+    pub bindings: Vec<(Value, Value)>,
+    /// The newest choices, each with its number of alternatives left; and how many there are.
+    pub stack: Vec<(Pred, usize)>,
+    pub choices: usize,
 }
 
 /// Hears each event, with the depth of the search at which it happens.
 pub trait Observer {
     fn hear(&mut self, depth: usize, event: Event);
+
+    /// Whether it wants the backward engine's search, and not just what that derives.
+    fn wants_search(&self) -> bool {
+        false
+    }
 
     /// Whether it has all that it wants, so that no more events need be built.
     fn is_full(&self) -> bool {
@@ -92,6 +143,11 @@ impl Listener<'_> {
     #[inline]
     pub fn is_on(&self) -> bool {
         self.0.as_ref().is_some_and(|observer| !observer.is_full())
+    }
+
+    #[inline]
+    pub fn wants_search(&self) -> bool {
+        self.0.as_ref().is_some_and(|observer| observer.wants_search() && !observer.is_full())
     }
 
     #[inline]

@@ -1,13 +1,12 @@
 //! Answers a problem with the model generator.
 
-use super::ground::{AtomId, Ground, Lit};
+use super::ground::AtomId;
 use super::models::Closure;
 use super::models::cautious::cautious;
 use super::outcome::Costs;
-use super::sat::backbone;
-use super::stable::Stable;
+use super::semantics::{Decided, Question, Semantics};
 use super::{Listener, Memo, Outcome, Problem, Status};
-use crate::logic::{Budget, Fault, PredMap, Stop, Symbols, Table};
+use crate::logic::{Budget, Fault, GroundAtom, PredMap, Role, Stop, Symbols, Table};
 use crate::pipeline::{Goal, Pipeline};
 
 /// A run that was stopped lists no more than this: it must end at once.
@@ -22,9 +21,9 @@ pub fn answer(
 ) -> Result<Outcome, Stop> {
     let pipeline = problem.pipeline(symbols, budget)?;
     let mut closure = Closure::new(&pipeline, symbols, budget, listener);
-    let mut entailed = Vec::new();
+    let mut decided = Decided::default();
     let mut outcome = Outcome::of(
-        match closure.run().and_then(|()| decide(&mut closure, problem, &mut entailed)) {
+        match closure.run().and_then(|()| decide(&mut closure, problem, &mut decided)) {
             Ok(true) => Status::Complete,
             Ok(false) => Status::Inconsistent,
             Err(stop) => Status::stopped(stop),
@@ -32,10 +31,14 @@ pub fn answer(
     );
     budget.enter("answers");
     if !matches!(outcome.status, Status::Inconsistent)
-        && let Err(stop) = collect(&closure, problem, &entailed, &mut outcome)
+        && let Err(stop) = collect(&closure, problem, &decided.answers, &mut outcome)
     {
         outcome = Outcome::of(Status::stopped(stop));
-        collect(&closure, problem, &entailed, &mut outcome)?;
+        collect(&closure, problem, &decided.answers, &mut outcome)?;
+    }
+    add_details(&closure, problem, decided, &mut outcome);
+    if closure.too_deep {
+        outcome.status.doubt(format!("terms deeper than {} were left out", closure.max_depth));
     }
     if closure.faults.iter().any(|(_, fault)| *fault == Fault::TooLarge) {
         outcome.status.doubt("a number grew too large to hold");
@@ -48,51 +51,51 @@ pub fn answer(
     Ok(outcome)
 }
 
-/// For each open atom, whether it would be an answer.
-fn wanted(ground: &Ground, goal: &Goal) -> Vec<bool> {
-    let mut asked = PredMap::default();
-    goal.preds().iter().for_each(|&pred| asked[pred] = true);
-    ground.atoms.iter().map(|atom| asked[atom.pred] && goal.wants(&atom.args)).collect()
-}
-
 /// Finds the open atoms that are answers, and says whether there is a model.
-fn decide(
-    closure: &mut Closure,
-    problem: &Problem,
-    entailed: &mut Vec<AtomId>,
-) -> Result<bool, Stop> {
-    let (ground, budget) = (&closure.ground, closure.budget);
+fn decide(closure: &mut Closure, problem: &Problem, decided: &mut Decided) -> Result<bool, Stop> {
+    let (goal, budget, mut asked) = (closure.pipeline.goal(), closure.budget, PredMap::default());
     budget.enter("search");
-    let wanted = wanted(ground, closure.pipeline.goal());
-    if problem.options.brave {
-        return by_stable_models(ground, &wanted, true, entailed, budget);
+    goal.preds().iter().for_each(|&pred| asked[pred] = true);
+    let is_wanted =
+        |atom: &GroundAtom| asked[atom.pred] && goal.wants(&atom.args) && !closure.is_certain(atom);
+    let (ground, wanted): (_, Vec<bool>) =
+        (&closure.ground, closure.ground.atoms.iter().map(is_wanted).collect());
+    let (brave, negates) = (problem.options.brave, closure.pipeline.program.has_negation());
+    if !negates && !brave || ground.atoms.is_empty() {
+        return cautious(
+            ground,
+            wanted,
+            problem.options.search,
+            &mut decided.answers,
+            (closure.listener, budget),
+        );
     }
-    cautious(ground, wanted, problem.options.search, entailed, (closure.listener, budget))
+    let mut question =
+        Question { ground, wanted: &wanted, brave, listener: closure.listener, budget };
+    let found = match problem.options.semantics {
+        Semantics::Wfs => question.well_founded()?,
+        Semantics::Mh => question.minimal_hypotheses()?,
+        _ => question.stable()?,
+    };
+    Ok(found.map(|found| *decided = found).is_some())
 }
 
-/// An atom is in some model exactly when its falsity is not in all.
-fn by_stable_models(
-    ground: &Ground,
-    wanted: &[bool],
-    brave: bool,
-    answers: &mut Vec<AtomId>,
-    budget: &Budget,
-) -> Result<bool, Stop> {
-    // These hold only if the later parts have models too, so they wait until the end.
-    let mut found = Vec::new();
-    for (atoms, part) in ground.parts() {
-        let local: Vec<AtomId> =
-            (0..atoms.len() as AtomId).filter(|&at| wanted[atoms[at as usize] as usize]).collect();
-        let candidates = local.iter().map(|&atom| Lit::new(atom, !brave)).collect();
-        let Some(shared) = backbone(&mut Stable::new(&part, budget)?, candidates, |_, _| ())?
-        else {
-            return Ok(false);
-        };
-        let holds = |&atom: &AtomId| shared.binary_search(&Lit::new(atom, !brave)).is_ok() != brave;
-        found.extend(local.into_iter().filter(holds).map(|atom| atoms[atom as usize]));
+/// Adds the undefined rows, and the sub-models of brave answers.
+fn add_details(closure: &Closure, problem: &Problem, decided: Decided, outcome: &mut Outcome) {
+    let Goal::Pattern { atom, named } = &problem.goal else { return };
+    let row = |id: AtomId| -> Vec<_> {
+        let args = &closure.ground.atoms[id as usize].args;
+        problem.goal.columns(args.len()).into_iter().map(|column| args[column]).collect()
+    };
+    outcome.witnesses =
+        decided.witnesses.into_iter().map(|(id, choice)| (row(id), choice)).collect();
+    if problem.options.semantics == Semantics::Wfs {
+        let table = outcome.undefined.insert(Table::new(atom.pred, named.len()));
+        decided.undefined.iter().for_each(|&id| table.push(&row(id), None));
+        let loops =
+            closure.pipeline.dependencies.negative_loops().flat_map(|group| group.preds.clone());
+        outcome.loops = loops.filter(|&pred| closure.symbols.role(pred) == Role::User).collect();
     }
-    answers.append(&mut found);
-    Ok(true)
 }
 
 fn collect(

@@ -6,6 +6,7 @@ use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
 
 use super::Instance;
+use crate::logic::graph::components;
 use crate::logic::{GroundAtom, Place};
 
 pub type AtomId = u32;
@@ -179,6 +180,19 @@ impl Ground {
             part.instances.extend(self.instances.get(index as usize).cloned());
         }
         part
+    }
+
+    /// The sets of atoms that depend on each other positively, each sorted.
+    pub fn positive_loops(&self) -> Vec<Vec<AtomId>> {
+        let mut edges = Vec::new();
+        for rule in self.rules() {
+            edges.extend(rule.heads.iter().flat_map(|&head| {
+                rule.body.iter().map(move |&atom| (head as usize, atom as usize))
+            }));
+        }
+        let graph = components(if edges.is_empty() { 0 } else { self.atoms.len() }, &edges);
+        let cyclic = graph.members.iter().zip(&graph.cyclic).filter(|pair| *pair.1);
+        cyclic.map(|(atoms, _)| atoms.iter().map(|&atom| atom as AtomId).collect()).collect()
     }
 
     /// The independent programs that this one falls into.

@@ -44,6 +44,7 @@ impl Memo {
             && symbols.role(atom.pred) == Role::User
             && atom.is_general()
             && !problem.options.brave
+            && outcome.undefined.is_none()
         {
             self.entailed[atom.pred] = Some(Arc::new(table.clone()));
         }

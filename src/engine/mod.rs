@@ -1,20 +1,25 @@
 //! The engines. They report events and results, and never print.
 
+pub mod backward;
 pub mod enumerate;
 mod event;
 mod forward;
 pub mod ground;
 mod memo;
 pub mod models;
+pub mod negation;
 mod outcome;
 mod problem;
+pub mod rules;
 pub mod sat;
+pub mod semantics;
 pub mod stable;
 
-pub use event::{Event, Instance, Listener, Observer};
+pub use event::{Event, Instance, Listener, Observer, Port, Resolution};
 pub use memo::Memo;
 pub use outcome::{Costs, Outcome, Reason, Status};
-pub use problem::{Engine, Options, Problem};
+pub use problem::{Engine, Options, Problem, Refusal};
+pub use semantics::Semantics;
 
 use crate::logic::{Budget, Stop, Symbols};
 
@@ -26,6 +31,9 @@ pub fn solve(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Outcome {
+    if problem.options.engine == Engine::Backward {
+        return backward::answer(problem, listener, symbols, budget);
+    }
     let mut simplified = None;
     if let Some(memo) = &memo {
         if let Some(outcome) = memo.recall(problem) {
@@ -50,13 +58,14 @@ pub fn derive(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<ground::Ground, Stop> {
+    if problem.options.engine == Engine::Backward {
+        return match backward::answer(problem, listener, symbols, budget).status {
+            Status::Incomplete(Reason::Stopped(stop)) => Err(stop),
+            _ => Ok(ground::Ground::default()),
+        };
+    }
     let pipeline = problem.pipeline(symbols, budget)?;
     let mut closure = models::Closure::new(&pipeline, symbols, budget, listener);
     closure.run()?;
     Ok(closure.ground)
-}
-
-/// Whether the problem's models can be listed atom by atom.
-pub fn has_finite_models(problem: &Problem) -> bool {
-    problem.program.clauses.iter().all(|clause| clause.builds().next().is_none())
 }

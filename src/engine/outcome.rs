@@ -53,6 +53,12 @@ pub struct Outcome {
     /// Distinct rows, in one table for each predicate of the goal. Empty if only counted.
     pub answers: Vec<Table>,
     pub count: u64,
+    /// Under the well-founded semantics, the rows that are neither true nor false.
+    pub undefined: Option<Table>,
+    /// The predicates of the loops through `not` that those rest on.
+    pub loops: Vec<Pred>,
+    /// For some brave answers, the sub-model that has them.
+    pub witnesses: Vec<(Vec<crate::logic::Value>, super::semantics::Choice)>,
     /// Instances that were left out because their arithmetic has no value.
     pub faults: BTreeSet<(Option<Place>, Fault)>,
     /// Warnings about the run, in words for the user.

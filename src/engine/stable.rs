@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 
 use super::ground::{AtomId, Ground, Lists, Lit, Rule};
 use super::sat::{Oracle, Sat};
-use crate::logic::graph::components;
 use crate::logic::{Budget, Stop};
 
 pub struct Stable<'a> {
@@ -22,16 +21,7 @@ pub struct Stable<'a> {
 
 impl<'a> Stable<'a> {
     pub fn new(ground: &'a Ground, budget: &'a Budget) -> Result<Self, Stop> {
-        let pairs = |rule: Rule<'a>| {
-            rule.heads
-                .iter()
-                .flat_map(move |&head| rule.body.iter().map(move |&b| (head as usize, b as usize)))
-        };
-        let graph =
-            components(ground.atoms.len(), &ground.rules().flat_map(pairs).collect::<Vec<_>>());
-        let cyclic = graph.members.iter().zip(&graph.cyclic).filter(|pair| *pair.1);
-        let loops =
-            cyclic.map(|(atoms, _)| atoms.iter().map(|&atom| atom as AtomId).collect()).collect();
+        let loops = ground.positive_loops();
         let (sat, defining) =
             (Sat::new(ground.atoms.len(), budget), Lists::of_rules(ground, |r| r.heads));
         let mut this = Self { ground, sat, defining, loops, conjunctions: FxHashMap::default() };
@@ -126,7 +116,7 @@ impl<'a> Stable<'a> {
 }
 
 /// What the rules with one head derive.
-fn least_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)]) -> Vec<bool> {
+pub fn least_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)]) -> Vec<bool> {
     let uses =
         rules.iter().zip(0..).flat_map(|(rule, at)| rule.1.iter().map(move |&atom| (atom, at)));
     let (uses, mut model) = (Lists::new(atoms, uses), vec![false; atoms]);
@@ -180,8 +170,8 @@ impl<'a> Oracle<'a> for Stable<'a> {
 }
 
 /// The next model that has not been given yet, as its true atoms.
-pub fn next_model(stable: &mut Stable) -> Result<Option<Vec<AtomId>>, Stop> {
-    let Some(model) = stable.model(&[])? else { return Ok(None) };
+pub fn next_model(stable: &mut Stable, required: &[Lit]) -> Result<Option<Vec<AtomId>>, Stop> {
+    let Some(model) = stable.model(required)? else { return Ok(None) };
     let atoms: Vec<AtomId> =
         (0..model.len() as AtomId).filter(|&atom| model[atom as usize]).collect();
     // No stable model holds another, so forbidding the true atoms together loses none.

@@ -1,12 +1,13 @@
-//! Checks proofs against the statements as they were read. It shares nothing with the pipeline or
+//! Checks proofs against the clauses as they were stated. It shares nothing with the passes or
 //! the engines, so a fault there cannot hide here.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Branch, End, Inference, Proof};
 use crate::logic::{
-    Atom, Clause, Constant, GroundAtom, Knowledge, Literal, Place, Role, Symbols, Term, Value,
+    Atom, Clause, Constant, GroundAtom, Literal, Place, Role, Symbols, Term, Value,
 };
+use crate::pipeline::Program;
 
 pub struct Checker<'a> {
     clauses: FxHashMap<Option<Place>, Vec<&'a Clause>>,
@@ -15,25 +16,21 @@ pub struct Checker<'a> {
 }
 
 /// Checks that each step is an instance of its statement, whose body has been shown. An atom
-/// under `not` is taken on trust, and so is a set of instances that the SAT solver refuted.
-pub fn check(
-    proof: &Proof,
-    knowledge: &Knowledge,
-    symbols: &mut Symbols,
-) -> Result<(), &'static str> {
+/// under `not` and a call of a built-in are taken on trust, and so is a set of instances that the SAT solver refuted.
+pub fn check(proof: &Proof, program: &Program, symbols: &mut Symbols) -> Result<(), &'static str> {
     let mut clauses = FxHashMap::<_, Vec<&Clause>>::default();
-    knowledge.clauses().for_each(|clause| clauses.entry(clause.place).or_default().push(clause));
+    program.clauses.iter().for_each(|clause| clauses.entry(clause.place).or_default().push(clause));
     let inferences = proof.root.inferences();
     let cited: FxHashSet<_> = inferences.iter().map(|inference| inference.place).collect();
     let cited = &cited;
-    let rows = knowledge.tables().flat_map(|t| {
+    let rows = program.tables.iter().flat_map(|t| {
         (0..t.len()).filter(move |&r| cited.contains(&t.place(r))).map(|r| t.atom(r))
     });
     let mut checker = Checker { clauses, facts: rows.collect(), symbols };
     if !inferences.into_iter().all(|inference| checker.is_instance(inference)) {
         return Err("a step is no instance of its statement");
     }
-    follows(&proof.root, proof.goal.as_ref(), &mut FxHashSet::default())
+    follows(&proof.root, proof.goal.as_ref(), &mut proof.assumed.iter().collect())
 }
 
 fn follows<'p>(
@@ -76,18 +73,26 @@ fn follows<'p>(
 
 impl Checker<'_> {
     fn is_instance(&mut self, step: &Inference) -> bool {
-        let is_query = step.heads.iter().any(|head| self.symbols.role(head.pred) == Role::Answer);
         let is_fact = matches!(&step.heads[..], [head] if self.facts.contains(head));
         let clauses = self.clauses.get(&step.place).cloned().unwrap_or_default();
-        is_query || is_fact || clauses.into_iter().any(|clause| self.instantiates(step, clause))
+        is_fact || clauses.into_iter().any(|clause| self.instantiates(step, clause))
     }
 
     fn instantiates(&mut self, step: &Inference, clause: &Clause) -> bool {
         let mut values = vec![None; clause.vars.len()];
-        let pairs =
-            clause.body_atoms().zip(&step.body).chain(clause.negated_atoms().zip(&step.absent));
-        clause.conditions().count() == step.body.len() + step.absent.len()
-            && pairs.into_iter().all(|(atom, ground)| matches(atom, ground, &mut values))
+        let is_premise = |atom: &&Atom| {
+            self.symbols.role(atom.pred) != Role::Universe && !self.symbols.is_builtin(atom.pred)
+        };
+        let premises: Vec<&Atom> = clause.body_atoms().filter(is_premise).collect();
+        let pairs = premises
+            .iter()
+            .copied()
+            .zip(&step.body)
+            .chain(clause.negated_atoms().zip(&step.absent));
+        (premises.len(), clause.negated_atoms().count()) == (step.body.len(), step.absent.len())
+            && pairs
+                .into_iter()
+                .all(|(atom, ground)| matches(atom, ground, &mut values, self.symbols))
             && self.concludes(step, clause, 0, &values)
     }
 
@@ -106,7 +111,8 @@ impl Checker<'_> {
         let likeliest_first = step.heads.iter().cycle().skip(at).take(step.heads.len());
         likeliest_first.into_iter().any(|ground| {
             let mut values = values.to_vec();
-            matches(head, ground, &mut values) && self.concludes(step, clause, at + 1, &values)
+            matches(head, ground, &mut values, self.symbols)
+                && self.concludes(step, clause, at + 1, &values)
         })
     }
 
@@ -157,7 +163,17 @@ fn assign(term: Term, value: Value, values: &mut [Option<Value>]) -> bool {
     }
 }
 
-fn matches(atom: &Atom, ground: &GroundAtom, values: &mut [Option<Value>]) -> bool {
-    atom.pred == ground.pred
-        && atom.args.iter().zip(&ground.args).all(|(&term, &value)| assign(term, value, values))
+fn matches(
+    atom: &Atom,
+    ground: &GroundAtom,
+    values: &mut [Option<Value>],
+    symbols: &Symbols,
+) -> bool {
+    let is_triple = matches!(symbols.role(atom.pred), Role::Triple | Role::Asserted);
+    let mut args = ground.args.clone();
+    if is_triple && args.len() == 2 {
+        args.insert(1, symbols.pred_symbol(ground.pred));
+    }
+    (is_triple || atom.pred == ground.pred)
+        && atom.args.iter().zip(args).all(|(&term, value)| assign(term, value, values))
 }

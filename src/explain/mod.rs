@@ -4,10 +4,11 @@
 mod cases;
 pub mod check;
 pub mod clash;
+mod negation;
 mod record;
 pub mod whynot;
 
-use crate::engine::Problem;
+use crate::engine::{Problem, Semantics, enumerate};
 use crate::logic::{Budget, Comparison, GroundAtom, Place, Stop, Symbols, Value};
 use record::Record;
 
@@ -19,6 +20,8 @@ pub struct Inference {
     pub body: Vec<GroundAtom>,
     pub absent: Vec<GroundAtom>,
     pub tests: Vec<Comparison<Value>>,
+    /// The built-ins that were called.
+    pub calls: Vec<GroundAtom>,
 }
 
 /// What follows in one case. The body of each step holds by the steps before it, or by those of an
@@ -47,6 +50,9 @@ pub enum End {
 pub struct Proof {
     pub goal: Option<GroundAtom>,
     pub root: Branch,
+    /// Where `not` loops, the proof is within one model of this semantics, which assumes these.
+    pub within: Option<Semantics>,
+    pub assumed: Vec<GroundAtom>,
 }
 
 impl Branch {
@@ -70,10 +76,29 @@ pub fn prove(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Option<Proof>, Stop> {
-    let record = Record::of(problem, symbols, budget)?;
+    let (record, goal) =
+        (Record::of(problem, symbols, budget)?, goal.map(|goal| record::as_stated(goal, symbols)));
     budget.enter("explain");
+    let (mut assumed, mut within) = (Vec::new(), None);
     let mut root = match &goal {
-        Some(atom) if record.derives(atom) => Branch { steps: Vec::new(), end: End::Goal },
+        Some(atom) if record.derives(atom, symbols) => Branch { steps: Vec::new(), end: End::Goal },
+        _ if record.ground.rules().any(|rule| !rule.negated.is_empty())
+            || problem.options.semantics == Semantics::Mh =>
+        {
+            let Some(atom) = &goal else { return Ok(None) };
+            let model =
+                enumerate::model_where(&record.ground, problem, &atom.to_atom(), true, budget)?;
+            let Some(found) =
+                model.and_then(|model| negation::derivation(&record, &model, atom, symbols))
+            else {
+                return Ok(None);
+            };
+            (assumed, within) = (
+                found.1,
+                Some(problem.options.semantics).filter(|&semantics| semantics != Semantics::Wfs),
+            );
+            Branch { steps: found.0, end: End::Goal }
+        }
         _ => match cases::by_cases(&record, goal.as_ref(), symbols, budget)? {
             Some(branch) => branch,
             None => return Ok(None),
@@ -82,5 +107,17 @@ pub fn prove(
     let premises = root.inferences().into_iter().flat_map(|inference| &inference.body).chain(&goal);
     let certain = record.derivations(premises.cloned().collect(), symbols, budget)?;
     root.steps.splice(0..0, certain);
-    Ok(Some(Proof { goal, root }))
+    Ok(Some(Proof { goal, root, assumed, within }))
+}
+
+/// The instances that leave an atom undefined in the well-founded model.
+pub fn undecided(
+    problem: &Problem,
+    goal: &GroundAtom,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Result<Vec<Inference>, Stop> {
+    let record = Record::of(problem, symbols, budget)?;
+    let model = enumerate::model_where(&record.ground, problem, &goal.to_atom(), false, budget)?;
+    Ok(model.map(|model| negation::undecided(&record, &model, goal, symbols)).unwrap_or_default())
 }

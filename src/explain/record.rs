@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Inference;
 use crate::engine::ground::Ground;
 use crate::engine::{self, Event, Instance, Listener, Observer, Problem};
+use crate::logic::terms::Bindings;
 use crate::logic::{Atom, Budget, GroundAtom, Place, Pred, Role, Stop, Symbols};
 
 enum Origin {
@@ -18,7 +19,9 @@ struct Origins(Vec<(GroundAtom, Origin)>);
 impl Observer for Origins {
     fn hear(&mut self, _: usize, event: Event) {
         match event {
-            Event::Fact { atom, place, .. } => self.0.push((atom, Origin::Fact(place))),
+            Event::Fact { atom, place, .. } | Event::Used { atom, place } => {
+                self.0.push((atom, Origin::Fact(place)))
+            }
             Event::Derived { atom, by, .. } => self.0.push((atom, Origin::Derived(by))),
             _ => {}
         }
@@ -27,7 +30,9 @@ impl Observer for Origins {
 
 pub struct Record {
     /// An atom's first origin rests on earlier atoms only, so following origins ends.
-    origins: FxHashMap<GroundAtom, Origin>,
+    origins: FxHashMap<GroundAtom, (usize, Origin)>,
+    /// The atoms with variables, in order. Each stands for all of its instances.
+    general: Vec<GroundAtom>,
     pub ground: Ground,
 }
 
@@ -36,15 +41,42 @@ fn shown(pred: Pred, symbols: &Symbols) -> Option<Pred> {
     symbols.stands_for(pred).or((symbols.role(pred) == Role::Answer).then_some(pred))
 }
 
+/// A triple whose predicate was a variable is the atom of that predicate, if there is one.
+pub fn as_stated(atom: GroundAtom, symbols: &Symbols) -> GroundAtom {
+    match (symbols.role(atom.pred), &atom.args[..]) {
+        (Role::Triple | Role::Asserted, &[subject, name, object]) => {
+            match symbols.find_predicate(name, 2, Role::User) {
+                Some(pred) => GroundAtom::new(pred, &[subject, object]),
+                None => GroundAtom {
+                    pred: symbols
+                        .find_predicate(symbols.pred_symbol(atom.pred), 3, Role::Asserted)
+                        .unwrap_or(atom.pred),
+                    ..atom
+                },
+            }
+        }
+        _ => atom,
+    }
+}
+
 pub fn inference(instance: &Instance, symbols: &Symbols) -> Inference {
-    let atom =
-        |atom: &Atom| Some(GroundAtom { pred: shown(atom.pred, symbols)?, ..instance.atom(atom) });
+    let atom = |atom: &Atom| {
+        Some(as_stated(
+            GroundAtom { pred: shown(atom.pred, symbols)?, ..instance.atom(atom) },
+            symbols,
+        ))
+    };
     let clause = &instance.clause;
     Inference {
         place: instance.place,
         heads: clause.heads.iter().filter_map(atom).collect(),
         body: clause.body_atoms().filter_map(atom).collect(),
         absent: clause.negated_atoms().filter_map(atom).collect(),
+        calls: clause
+            .body_atoms()
+            .filter(|atom| symbols.role(atom.pred) == Role::Builtin)
+            .map(|atom| instance.atom(atom))
+            .collect(),
         tests: clause
             .comparisons()
             .map(|test| test.map(&mut |term| instance.value(term)))
@@ -57,24 +89,56 @@ impl Record {
         let (problem, mut heard) = (problem.faithful(), Origins::default());
         let ground = engine::derive(&problem, &mut Listener(Some(&mut heard)), symbols, budget)?;
         let mut origins = FxHashMap::with_capacity_and_hasher(heard.0.len(), Default::default());
-        for (atom, origin) in heard.0 {
+        let mut general = Vec::new();
+        for (time, (atom, origin)) in heard.0.into_iter().enumerate() {
             budget.spend(20)?;
             if let Some(pred) = shown(atom.pred, symbols) {
-                origins.entry(GroundAtom { pred, ..atom }).or_insert(origin);
+                origins.entry(as_stated(GroundAtom { pred, ..atom }, symbols)).or_insert_with_key(
+                    |atom| {
+                        general.extend(
+                            atom.args
+                                .iter()
+                                .any(|&arg| !symbols.is_ground(arg))
+                                .then(|| atom.clone()),
+                        );
+                        (time, origin)
+                    },
+                );
             }
         }
-        Ok(Self { origins, ground })
+        Ok(Self { origins, general, ground })
     }
 
-    pub fn derives(&self, atom: &GroundAtom) -> bool {
-        self.origins.contains_key(atom)
+    pub fn derives(&self, atom: &GroundAtom, symbols: &Symbols) -> bool {
+        self.origin(atom, symbols).is_some()
+    }
+
+    /// The earliest origin of the atom or of a more general one, and what makes that one this.
+    fn origin(&self, atom: &GroundAtom, symbols: &Symbols) -> Option<(&Origin, Bindings)> {
+        let covers = |general: &GroundAtom| {
+            let mut bindings = Bindings::default();
+            let matches = general.pred == atom.pred
+                && general
+                    .args
+                    .iter()
+                    .zip(&atom.args)
+                    .all(|(&a, &b)| bindings.matches(a, b, symbols));
+            matches.then(|| (&self.origins[general], bindings))
+        };
+        let options = self
+            .origins
+            .get(atom)
+            .map(|origin| (origin, Bindings::default()))
+            .into_iter()
+            .chain(self.general.iter().find_map(covers));
+        options.min_by_key(|option| option.0.0).map(|(origin, bindings)| (&origin.1, bindings))
     }
 
     /// The steps that derive those of the atoms that are certain, each after its premises.
     pub fn derivations(
         &self,
         atoms: Vec<GroundAtom>,
-        symbols: &Symbols,
+        symbols: &mut Symbols,
         budget: &Budget,
     ) -> Result<Vec<Inference>, Stop> {
         let (mut steps, mut seen) = (Vec::new(), FxHashSet::default());
@@ -89,11 +153,18 @@ impl Record {
                 }
                 Err(atom) => atom,
             };
-            let step = match self.origins.get(&atom).filter(|_| seen.insert(atom.clone())) {
-                Some(Origin::Fact(place)) => {
+            let step = match self.origin(&atom, symbols).filter(|_| seen.insert(atom.clone())) {
+                Some((Origin::Fact(place), _)) => {
                     Inference { place: *place, heads: vec![atom], ..Inference::default() }
                 }
-                Some(Origin::Derived(instance)) => inference(instance, symbols),
+                Some((Origin::Derived(instance), bindings)) => {
+                    let values = instance
+                        .values
+                        .iter()
+                        .map(|&value| bindings.apply(value, symbols))
+                        .collect();
+                    inference(&Instance { values, ..instance.clone() }, symbols)
+                }
                 None => continue,
             };
             let premises = step.body.clone();

@@ -27,6 +27,10 @@ pub struct WhyNot {
     pub chosen: Vec<GroundAtom>,
     /// Its other atoms that are not facts; `None` if they were not worked out.
     pub derived: Option<Vec<GroundAtom>>,
+    /// The hypotheses among the chosen atoms.
+    pub assumed: Vec<GroundAtom>,
+    /// The predicates that the goal does not depend on.
+    pub unrelated: Vec<crate::logic::Pred>,
     pub misses: Vec<Miss>,
     /// How many more clauses could give the atom.
     pub unexamined: usize,
@@ -40,18 +44,25 @@ pub fn why_not(
     budget: &Budget,
 ) -> Result<Option<WhyNot>, Stop> {
     let small = problem.program.fact_count() + problem.program.clauses.len() <= SMALL;
-    let mut scope = problem.clone();
-    if small && engine::has_finite_models(problem) {
+    let (mut scope, mut unrelated) = (problem.clone(), Vec::new());
+    if small && problem.options.engine != Engine::Backward {
+        let needed = crate::pipeline::relevance::reachable(&problem.program, [goal.pred]);
+        unrelated = problem.program.preds().into_iter().filter(|&pred| !needed[pred]).collect();
         scope.goal = Goal::All(problem.program.preds());
     }
     let Some(model) = enumerate::model_without(&scope, goal, symbols, budget)? else {
         return Ok(None);
     };
-    let world = World::new(problem, &model.chosen, &model.shared);
+    let world = World::new(problem, &model.choice.atoms, &model.shared, symbols);
     let candidates = problem.program.clauses.iter().flat_map(|clause| {
         (0..clause.heads.len()).filter_map(move |head| instantiate(clause, head, goal))
     });
-    let candidates: Vec<Clause> = candidates.collect();
+    let fits = |clause: &Clause| {
+        clause.builds().all(|build| build.whole.constant().is_none_or(|whole| {
+        matches!(symbols.get(whole), crate::logic::Constant::Compound(functor, args) if functor == build.functor && args.len() == build.parts.len())
+    }))
+    };
+    let candidates: Vec<Clause> = candidates.filter(fits).collect();
     let misses =
         candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
     let misses = misses.collect::<Result<Vec<_>, Stop>>()?;
@@ -69,8 +80,15 @@ pub fn why_not(
             .collect()
     });
     let (chosen, unexamined) =
-        (model.chosen.into_iter().filter(shown).collect(), candidates.len() - misses.len());
-    Ok(Some(WhyNot { chosen, derived, misses, unexamined }))
+        (model.choice.atoms.into_iter().filter(shown).collect(), candidates.len() - misses.len());
+    Ok(Some(WhyNot {
+        assumed: model.choice.assumed,
+        unrelated,
+        chosen,
+        derived,
+        misses,
+        unexamined,
+    }))
 }
 
 /// A program with just one model, the one that was found, so any engine can answer about it.
@@ -80,16 +98,23 @@ struct World {
 }
 
 impl World {
-    fn new(problem: &Problem, chosen: &[GroundAtom], certain: &[Table]) -> Self {
+    fn new(problem: &Problem, chosen: &[GroundAtom], certain: &[Table], symbols: &Symbols) -> Self {
         let (dependencies, mut program) =
             (Dependencies::of(&problem.program), problem.program.clone());
         program.clauses.retain(|clause| {
             clause.definite_head().is_some_and(|head| !dependencies.is_open(head.pred))
         });
-        program
-            .tables
-            .extend(certain.iter().filter(|t| dependencies.is_open(t.pred)).cloned().map(Arc::new));
-        for group in chosen.chunk_by(|a, b| a.pred == b.pred) {
+        program.tables.extend(
+            certain
+                .iter()
+                .filter(|t| dependencies.is_open(t.pred) && symbols.role(t.pred) != Role::Answer)
+                .cloned()
+                .map(Arc::new),
+        );
+        for group in chosen
+            .chunk_by(|a, b| a.pred == b.pred)
+            .filter(|group| symbols.role(group[0].pred) != Role::Answer)
+        {
             let mut table = Table::new(group[0].pred, group[0].args.len());
             group.iter().for_each(|atom| table.push(&atom.args, None));
             program.tables.push(Arc::new(table));
@@ -117,7 +142,8 @@ impl World {
                 None => failing.extend(held.pop().map(|_| position)),
             }
         }
-        let clause = clause.under(&values);
+        let ground = |value: &Option<Value>| value.filter(|&value| symbols.is_ground(value));
+        let clause = clause.under(&values.iter().map(ground).collect::<Vec<_>>());
         let mut other_head = None;
         for head in clause.heads.iter().filter(|_| failing.is_empty()) {
             if self
@@ -142,9 +168,12 @@ impl World {
         named.sort_unstable();
         named.dedup();
         let asked = Clause { heads: Vec::new(), body: body.to_vec(), ..clause.clone() };
-        let query = Query { clause: asked, named, helpers: Vec::new(), text: String::new() };
-        let problem =
-            Problem::of_program(self.program.clone(), Some(&query), self.options.clone(), symbols);
+        let query = Query::of(asked, named);
+        let Ok(problem) =
+            Problem::of_program(self.program.clone(), Some(&query), self.options.clone(), symbols)
+        else {
+            return Ok(None);
+        };
         let outcome = engine::solve_quietly(&problem, symbols, budget);
         if let Status::Incomplete(Reason::Stopped(stop)) = outcome.status {
             return Err(stop);

@@ -2,18 +2,14 @@
 
 pub mod c;
 pub mod qa;
+pub mod rules;
 
-use crate::logic::Place;
+pub use crate::engine::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Target {
     C,
+    Prolog,
+    Asp,
     Qa,
-}
-
-/// Why the problem cannot be said in the target's language.
-pub struct Refusal {
-    pub message: String,
-    pub help: &'static str,
-    pub place: Option<Place>,
 }

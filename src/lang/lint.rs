@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::qa::{foreign, write};
+use super::qa::{foreign, library, write};
 use crate::logic::diagnostic::nearest;
 use crate::logic::{Diagnostic, Knowledge, Lint, Pred, PredMap, Source, Symbols};
 
@@ -22,7 +22,9 @@ pub fn undefined<'a>(
     let defined = knowledge.defined();
     let mut known = PredMap::default();
     defined.iter().for_each(|&pred| known[pred] = true);
-    let missing = uses.filter(|(_, (pred, _))| known.insert(*pred)).enumerate();
+    let missing = uses
+        .filter(|(_, (pred, _))| known.insert(*pred) && !library::has(*pred, symbols))
+        .enumerate();
     let warn = |(index, (source, (pred, bytes))): (usize, Use)| {
         let message = format!("nothing defines {}", write::signature(symbols, *pred));
         let candidates = if index < MOST_SUGGESTIONS { &defined[..] } else { &[] };

@@ -1,31 +1,86 @@
 //! The languages: text to clauses, and terms back to text.
 
+pub mod body;
 pub mod csv;
 pub mod decode;
 pub mod lint;
+pub mod n3;
+pub mod psoa;
 pub mod qa;
+mod syntax;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::logic::source::Origin;
-use crate::logic::{Budget, Diagnostic, Source, Stop, Symbols, Unit};
+use crate::logic::{
+    Budget, Diagnostic, Place, Pred, PredMap, Role, Source, Stop, Symbols, Table, Unit, Value,
+};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Language {
+    #[default]
+    #[value(aliases = ["pl", "lp", "dl"])]
     Qa,
     Csv,
     Tsv,
+    N3,
+    #[value(alias = "turtle")]
+    Ttl,
+    Nt,
+    Psoa,
 }
 
 impl Language {
     /// A file of no known extension is read as `.qa`.
     pub fn of(path: &Path) -> Self {
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
-            "csv" => Self::Csv,
-            "tsv" => Self::Tsv,
-            _ => Self::Qa,
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        clap::ValueEnum::from_str(&extension, true).unwrap_or_default()
+    }
+
+    /// The language of the queries about a file in this one. A table has none.
+    pub fn of_queries(self) -> Option<Self> {
+        match self {
+            Self::Csv | Self::Tsv => None,
+            Self::Ttl | Self::Nt => Some(Self::N3),
+            other => Some(other),
+        }
+    }
+
+    /// Whether an entry at the prompt needs no further line.
+    pub fn is_complete(self, text: &str) -> bool {
+        match self {
+            Self::N3 => n3::is_complete(text),
+            Self::Psoa => psoa::is_complete(text),
+            _ => qa::completeness(text) != qa::Completeness::Unfinished,
+        }
+    }
+
+    /// With `exact`, no IRI is abbreviated.
+    pub fn value(self, symbols: &Symbols, value: Value, exact: bool) -> String {
+        let prefixes = (!exact).then_some(&symbols.prefixes[..]);
+        match self {
+            Self::N3 => n3::write::term(symbols, value, prefixes),
+            Self::Psoa => psoa::write::value(symbols, value, prefixes.unwrap_or_default()),
+            _ => qa::write::value(symbols, value),
+        }
+    }
+
+    /// An atom from the texts of its arguments, where the language has a form of its own for it.
+    pub fn atom(self, symbols: &Symbols, pred: Pred, args: &[String]) -> Option<String> {
+        let name = || n3::write::term(symbols, symbols.pred_symbol(pred), Some(&symbols.prefixes));
+        match (self, symbols.role(pred), args) {
+            (Self::Psoa, Role::User, _) => Some(psoa::write::atom(symbols, pred, args)),
+            (Self::N3, Role::Builtin, [subject, object]) => {
+                Some(format!("{subject} {} {object}", symbols.pred_name(pred)))
+            }
+            (Self::N3, Role::User, [subject, object]) => {
+                Some(n3::write::triple([subject.clone(), name(), object.clone()], true))
+            }
+            (Self::N3, Role::Triple | Role::Asserted, _) => {
+                Some(n3::write::triple(args.to_vec().try_into().ok()?, true))
+            }
+            _ => None,
         }
     }
 }
@@ -35,6 +90,31 @@ impl Language {
 pub struct ReadOptions {
     pub language: Option<Language>,
     pub csv: csv::Options,
+    /// What relative IRIs are resolved against; by default, the file's own address.
+    pub base: Option<String>,
+}
+
+/// A text's ground facts, gathered into one table for each predicate.
+#[derive(Default)]
+struct Facts {
+    tables: Vec<Table>,
+    table_of: PredMap<Option<usize>>,
+}
+
+impl Facts {
+    #[inline]
+    fn push(&mut self, pred: Pred, row: &[Value], place: Place) {
+        let index = *self.table_of[pred].get_or_insert_with(|| {
+            self.tables.push(Table::new(pred, row.len()));
+            self.tables.len() - 1
+        });
+        self.tables[index].push(row, Some(place));
+    }
+
+    fn into_tables(mut self) -> Vec<Arc<Table>> {
+        self.tables.sort_by_key(|table| table.place(0));
+        self.tables.into_iter().map(Arc::new).collect()
+    }
 }
 
 /// Collects what is read. With an error among the diagnostics, the units are not to be used.
@@ -44,7 +124,7 @@ pub struct Reader<'a> {
     pub units: Vec<Unit>,
     pub diagnostics: Vec<Diagnostic>,
     /// Where the paths in a text that is no file start.
-    folder: PathBuf,
+    pub folder: PathBuf,
 }
 
 impl<'a> Reader<'a> {
@@ -52,13 +132,16 @@ impl<'a> Reader<'a> {
         Self { symbols, budget, units: Vec::new(), diagnostics: Vec::new(), folder: PathBuf::new() }
     }
 
-    pub fn within(&mut self, folder: &Path) -> &mut Self {
-        self.folder = folder.into();
-        self
-    }
-
     pub fn failed(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The file that a text means by a path.
+    fn beside(&self, holder: &Source, path: &str) -> PathBuf {
+        match &holder.origin {
+            Origin::File(file) => file.with_file_name("").join(path),
+            _ => self.folder.join(path),
+        }
     }
 
     pub fn read_file(
@@ -70,8 +153,7 @@ impl<'a> Reader<'a> {
         let Some(text) = decode::read(path, self.budget, &mut self.diagnostics)? else {
             return Ok(());
         };
-        let source = Source::new(name, Origin::File(path.into()), text);
-        self.read_source(source, options)
+        self.read_source(Source::new(name, Origin::File(path.into()), text), options)
     }
 
     pub fn read_text(
@@ -84,16 +166,34 @@ impl<'a> Reader<'a> {
         self.read_source(Source::new(name, origin, decode::unify_lines(text.into())), options)
     }
 
+    /// Reads a text that is one query, with or without its `?-` and its full stop. The query is in
+    /// the unit that the reader gains.
+    pub fn read_query(
+        &mut self,
+        text: &str,
+        language: Language,
+        options: &ReadOptions,
+    ) -> Result<(), Stop> {
+        let source = Arc::new(Source::new("query", Origin::Entry, text.into()));
+        match language {
+            Language::N3 => n3::read_query(&source, options, self),
+            Language::Psoa => psoa::read_query(&source, self),
+            _ => qa::read_query(&source, self)?,
+        }
+        Ok(())
+    }
+
     fn read_source(&mut self, source: Source, options: &ReadOptions) -> Result<(), Stop> {
         let source = Arc::new(source);
         match options.language.unwrap_or_else(|| Language::of(Path::new(&source.name))) {
-            Language::Qa => {
-                for input in qa::read(&source, self)? {
-                    self.read_input(&source, input, &options.csv)?;
-                }
-                Ok(())
+            Language::Qa => qa::read(&source, self)?
+                .into_iter()
+                .try_for_each(|input| self.read_input(&source, input, &options.csv)),
+            Language::Psoa => psoa::read(&source, self),
+            language @ (Language::Csv | Language::Tsv) => {
+                csv::read(&source, language, &options.csv, self)
             }
-            language => csv::read(&source, language, &options.csv, self),
+            language => n3::read(&source, language, options, self),
         }
     }
 
@@ -104,13 +204,11 @@ impl<'a> Reader<'a> {
         input: qa::Input,
         defaults: &csv::Options,
     ) -> Result<(), Stop> {
-        let path = match &holder.origin {
-            Origin::File(file) => file.with_file_name("").join(&input.path),
-            _ => self.folder.join(&input.path),
-        };
-        let language = Some(Language::of(&path)).filter(|&language| language != Language::Qa);
+        let path = self.beside(holder, &input.path);
+        let language =
+            if Language::of(&path) == Language::Tsv { Language::Tsv } else { Language::Csv };
         let options =
-            ReadOptions { language: language.or(Some(Language::Csv)), csv: input.csv.or(defaults) };
+            ReadOptions { language: Some(language), csv: input.csv.or(defaults), base: None };
         let diagnostics = self.diagnostics.len();
         self.read_file(&path, &input.path, &options)?;
         for diagnostic in self.diagnostics[diagnostics..].iter_mut().filter(|d| d.is_error()) {

@@ -64,6 +64,9 @@ pub struct Query {
     pub named: Vec<Var>,
     /// The clauses of the auxiliary predicates that it uses.
     pub helpers: Vec<Arc<Clause>>,
+    pub syntax: super::Syntax,
+    /// Values that have been put in for the named variables of `syntax`.
+    pub given: Vec<Value>,
     /// As the user wrote it.
     pub text: String,
 }
@@ -117,11 +120,6 @@ impl Atom {
 
     pub fn ground(&self) -> Option<GroundAtom> {
         let args = self.args.iter().map(|arg| arg.constant()).collect::<Option<_>>()?;
-        Some(GroundAtom { pred: self.pred, args })
-    }
-
-    pub fn under(&self, bindings: &[Option<Value>]) -> Option<GroundAtom> {
-        let args = self.args.iter().map(|arg| arg.under(bindings)).collect::<Option<_>>()?;
         Some(GroundAtom { pred: self.pred, args })
     }
 
@@ -321,6 +319,30 @@ impl Clause {
 }
 
 impl Query {
+    /// A query that the program itself asks.
+    pub fn of(clause: Clause, named: Vec<Var>) -> Self {
+        Self {
+            clause,
+            named,
+            helpers: Vec::new(),
+            syntax: None,
+            given: Vec::new(),
+            text: String::new(),
+        }
+    }
+
+    /// The query with these values for its named variables.
+    pub fn with_values(&self, row: &[Value]) -> Self {
+        let mut values = vec![None; self.clause.vars.len()];
+        self.named.iter().zip(row).for_each(|(&var, &value)| values[var as usize] = Some(value));
+        Self {
+            clause: self.clause.under(&values),
+            named: self.named[row.len()..].to_vec(),
+            given: row.to_vec(),
+            ..self.clone()
+        }
+    }
+
     /// The atoms asked, when they are the whole query and hold no variable.
     pub fn ground_atoms(&self) -> Option<Vec<GroundAtom>> {
         self.clause.body.iter().map(|literal| literal.atom()?.ground()).collect()

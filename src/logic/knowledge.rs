@@ -21,6 +21,13 @@ pub struct Unit {
     pub uses: Vec<(Pred, Range<usize>)>,
     /// The bytes of each statement that became clauses, in the order of the text.
     pub spans: Vec<Range<u32>>,
+    /// Predicates that a directive says may have no clauses.
+    pub declared: Vec<Pred>,
+    /// The predicates that models show, if the text says so.
+    pub shown: Option<Vec<Pred>>,
+    /// Its language lets a variable stand for any term, and not just for a known constant.
+    pub open_world: bool,
+    pub syntax: super::Syntax,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -41,7 +48,17 @@ impl Unit {
             symbol_order: Vec::new(),
             uses: Vec::new(),
             spans: Vec::new(),
+            declared: Vec::new(),
+            shown: None,
+            open_world: false,
+            syntax: None,
         }
+    }
+
+    /// Adds the clauses of the statement at `bytes`, which comes after those added so far.
+    pub fn add(&mut self, clauses: Vec<Clause>, bytes: Range<usize>) {
+        self.clauses.extend(clauses.into_iter().map(Arc::new));
+        self.spans.push(bytes.start as u32..bytes.end as u32);
     }
 
     pub fn fact_count(&self) -> usize {
@@ -92,7 +109,13 @@ impl Knowledge {
     pub fn defined(&self) -> Vec<Pred> {
         let heads = self.clauses().flat_map(|clause| &clause.heads).map(|head| head.pred);
         let mut seen = PredMap::default();
-        self.tables().map(|table| table.pred).chain(heads).filter(|&p| seen.insert(p)).collect()
+        let declared = self.units.iter().flat_map(|unit| unit.declared.iter().copied());
+        self.tables()
+            .map(|table| table.pred)
+            .chain(heads)
+            .chain(declared)
+            .filter(|&p| seen.insert(p))
+            .collect()
     }
 
     pub fn source(&self, id: SourceId) -> Option<&Arc<Source>> {

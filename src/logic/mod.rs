@@ -10,6 +10,7 @@ pub mod number;
 pub mod source;
 pub mod symbols;
 pub mod table;
+pub mod terms;
 pub mod unify;
 
 pub use budget::{Budget, Limit, Stop};
@@ -21,3 +22,6 @@ pub use number::{Fault, Number, Operator};
 pub use source::{Place, Source, SourceId};
 pub use symbols::{Constant, Kind, Pred, PredMap, Role, Symbols, Value};
 pub use table::Table;
+
+/// A text as its language read it, where that language needs it again. Only it knows the type.
+pub type Syntax = Option<std::sync::Arc<dyn std::any::Any + Send + Sync>>;

@@ -30,6 +30,10 @@ pub enum Operator {
     Quotient,
     /// Has the sign of the divisor.
     Modulo,
+    Min,
+    Max,
+    /// The absolute value of the difference.
+    Distance,
 }
 
 /// Why an expression has no value.
@@ -93,6 +97,40 @@ impl Number {
         Some((top.to_i64()?, bottom.to_i64()?))
     }
 
+    pub fn is_integer(&self) -> bool {
+        self.parts().1.is_one()
+    }
+
+    pub fn floor(&self) -> Self {
+        let (top, bottom) = self.parts();
+        Self::reduced(top.div_floor(&bottom), BigInt::one()).unwrap_or_else(|_| self.clone())
+    }
+
+    /// The nearest double.
+    pub fn to_f64(&self) -> f64 {
+        let text = self.to_string();
+        let parse = |digits: &str| digits.parse().unwrap_or(f64::NAN);
+        text.split_once('/')
+            .map_or_else(|| parse(&text), |(top, bottom)| parse(top) / parse(bottom))
+    }
+
+    /// The shortest decimal that reads back as this double.
+    pub fn from_f64(value: f64) -> Option<Self> {
+        value.is_finite().then(|| Self::parse(&value.to_string()).ok()).flatten()
+    }
+
+    pub fn power(&self, exponent: i64) -> Result<Self, Fault> {
+        let (top, bottom) = self.parts();
+        let size =
+            top.bits().max(bottom.bits()).saturating_sub(1).saturating_mul(exponent.unsigned_abs());
+        let times = u32::try_from(exponent.unsigned_abs())
+            .ok()
+            .filter(|_| size <= MAX_INTEGER_BITS)
+            .ok_or(Fault::TooLarge)?;
+        let (top, bottom) = (top.pow(times), bottom.pow(times));
+        if exponent < 0 { Self::reduced(bottom, top) } else { Self::reduced(top, bottom) }
+    }
+
     /// The work that an operation on this number takes, in the budget's units.
     pub fn weight(&self) -> usize {
         match self {
@@ -113,6 +151,9 @@ impl Number {
             Operator::Subtract => Self::reduced(a * &d - c * &b, b * d),
             Operator::Multiply => Self::reduced(a * c, b * d),
             Operator::Divide => Self::reduced(a * d, b * c),
+            Operator::Min => Ok(self.min(other).clone()),
+            Operator::Max => Ok(self.max(other).clone()),
+            Operator::Distance => Self::reduced((a * &d - c * &b).abs(), b * d),
             _ if !b.is_one() || !d.is_one() => Err(Fault::NotAnInteger),
             _ if c.is_zero() => Err(Fault::DivisionByZero),
             Operator::Quotient => Self::reduced(a / c, b),
@@ -129,6 +170,9 @@ fn small(operator: Operator, a: i64, b: i64) -> Option<i64> {
         Operator::Multiply => a.checked_mul(b),
         Operator::Divide => (a.checked_rem(b)? == 0).then(|| a / b),
         Operator::Quotient => a.checked_div(b),
+        Operator::Min => Some(a.min(b)),
+        Operator::Max => Some(a.max(b)),
+        Operator::Distance => a.checked_sub(b)?.checked_abs(),
         Operator::Modulo => a.checked_rem(b).map(|_| a.mod_floor(&b)),
     }
 }

@@ -7,7 +7,8 @@ use std::ops::{Index, IndexMut};
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Number;
+use super::terms::Builtin;
+use super::{Clause, Number};
 
 /// A constant. Two values are the same thing exactly when they are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -78,6 +79,14 @@ pub enum Role {
     Projection,
     /// A part of a user's statement that a clause cannot hold, such as a negated conjunction.
     Auxiliary,
+    /// Computed by a function, and not by clauses.
+    Builtin,
+    /// Gathers the answers of another predicate into a list.
+    Collect(Pred),
+    /// An RDF triple whose predicate is a variable, in a body.
+    Triple,
+    /// The same, in a head.
+    Asserted,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -124,6 +133,11 @@ pub struct Symbols {
     signatures: Vec<Signature>,
     predicates: FxHashMap<Signature, Pred>,
     fresh: FxHashMap<Role, usize>,
+    /// The clauses of each auxiliary predicate, by which it is written.
+    pub meanings: PredMap<Vec<Clause>>,
+    pub builtins: PredMap<Option<Builtin>>,
+    /// The prefixes that abbreviate IRIs, each with what it stands for.
+    pub prefixes: Vec<(String, String)>,
 }
 
 impl Entries {
@@ -173,8 +187,11 @@ impl Symbols {
         self.entries.list.len()
     }
 
-    pub fn pred_count(&self) -> usize {
-        self.signatures.len()
+    pub fn integer(&self, value: Value) -> Option<i64> {
+        match self.get(value) {
+            Constant::Number(Number::Int(int)) => Some(*int),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -318,6 +335,37 @@ impl Symbols {
         })
     }
 
+    pub fn find_predicate(&self, name: Value, arity: usize, role: Role) -> Option<Pred> {
+        self.predicates.get(&Signature { name, arity: arity as u32, role }).copied()
+    }
+
+    /// A number that this table has not given before.
+    pub fn fresh_number(&mut self) -> usize {
+        let count = self.fresh.entry(Role::User).or_default();
+        *count += 1;
+        *count
+    }
+
+    pub fn declare_prefix(&mut self, prefix: &str, iri: &str) {
+        self.prefixes.retain(|known| known.0 != prefix);
+        self.prefixes.push((prefix.into(), iri.into()));
+    }
+
+    pub fn builtin(&mut self, name: &str, arity: usize, function: Builtin) -> Pred {
+        let pred = self.helper(name, arity, Role::Builtin);
+        self.builtins[pred] = Some(function);
+        pred
+    }
+
+    /// Whether the clause is more than a part of another.
+    pub fn is_stated(&self, clause: &Clause) -> bool {
+        clause.heads.iter().all(|head| self.role(head.pred) != Role::Auxiliary)
+    }
+
+    pub fn is_builtin(&self, pred: Pred) -> bool {
+        matches!(self.role(pred), Role::Builtin | Role::Collect(_))
+    }
+
     pub fn pred_symbol(&self, pred: Pred) -> Value {
         self.signatures[pred.0 as usize].name
     }
@@ -345,7 +393,7 @@ impl Symbols {
     /// The user's predicate whose atoms `pred` holds, if there is one.
     pub fn stands_for(&self, pred: Pred) -> Option<Pred> {
         match self.role(pred) {
-            Role::User | Role::Auxiliary => Some(pred),
+            Role::User | Role::Auxiliary | Role::Triple | Role::Asserted => Some(pred),
             Role::Part(whole) => Some(whole),
             _ => None,
         }

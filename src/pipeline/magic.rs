@@ -125,8 +125,9 @@ impl<'a> Rewriter<'a> {
         let goal = self.call(goal, &unbound, &Clause::default(), &mut needs);
         self.others.append(&mut needs);
         let mut visited = vec![false; program.clauses.len()];
-        let mut roots: Vec<usize> =
-            (0..program.clauses.len()).filter(|&at| program.clauses[at].heads.is_empty()).collect();
+        let mut roots: Vec<usize> = (0..program.clauses.len())
+            .filter(|&at| program.clauses[at].heads.first().is_none_or(|head| self.open[head.pred]))
+            .collect();
         loop {
             for index in roots.drain(..).filter(|&at| !std::mem::replace(&mut visited[at], true)) {
                 budget.spend(50)?;

@@ -45,11 +45,9 @@ pub struct Options {
 }
 
 pub struct Pipeline {
-    /// The clauses that the goal needs.
-    pub relevant: Program,
     pub magic: magic::Magic,
     pub unfolded: unfold::Unfolded,
-    /// The unfolded program with its shapes tabulated and its long joins split.
+    /// The unfolded program with its long joins split.
     pub program: Program,
     pub dependencies: Dependencies,
     pub approx: Vec<approx::Approx>,
@@ -86,16 +84,17 @@ impl Pipeline {
         budget: &Budget,
     ) -> Result<Self, Stop> {
         budget.enter("magic");
+        let tabulated = tabulate::tabulate(&relevant, symbols);
         let magic = match options.no_magic {
-            true => magic::Magic::unchanged(&relevant, goal),
-            false => magic::restrict(&relevant, goal, !options.faithful, symbols, budget)?,
+            true => magic::Magic::unchanged(&tabulated, goal),
+            false => magic::restrict(&tabulated, goal, !options.faithful, symbols, budget)?,
         };
         budget.enter("unfold");
         let mode = if options.faithful { Unfolding::Off } else { options.unfold };
         let unfolded = unfold::unfold(&magic.program, &magic.goal, mode, symbols, budget)?;
 
         budget.enter("support");
-        let mut program = tabulate::tabulate(&unfolded.program, symbols);
+        let mut program = unfolded.program.clone();
         let mut analysis = Analysis::of(&program, symbols, budget)?;
         let known = (&analysis.support, &analysis.estimates, &analysis.dependencies);
         if !options.faithful
@@ -121,7 +120,6 @@ impl Pipeline {
         };
         let plan = plan::plan(&inputs, options.keep_satisfied, budget)?;
         Ok(Self {
-            relevant,
             magic,
             unfolded,
             program,

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::logic::{
-    Atom, Clause, Knowledge, Literal, Pred, PredMap, Query, Role, Symbols, Table, Term, Value, Var,
+    Atom, Clause, Constant, Knowledge, Literal, Pred, PredMap, Query, Role, Symbols, Table, Term,
+    Value, Var,
 };
 
 #[derive(Clone, Default)]
@@ -94,11 +95,13 @@ impl Program {
     /// Adds what the query needs, and gives the goal. Without a query, that is all predicates.
     pub fn ask(&mut self, query: Option<&Query>, symbols: &mut Symbols) -> Goal {
         let Some(query) = query else {
-            let own = |pred: &Pred| symbols.role(*pred) == Role::User;
+            let own = |pred: &Pred| matches!(symbols.role(*pred), Role::User | Role::Asserted);
             return Goal::All(self.preds().into_iter().filter(own).collect());
         };
         self.clauses.extend(query.helpers.iter().cloned());
         if let [Literal::Atom(atom)] = &query.clause.body[..]
+            && !symbols.is_builtin(atom.pred)
+            && query.named.iter().all(|&var| atom.args.contains(&Term::Var(var)))
             && atom.vars().all(|var| query.named.contains(&var))
         {
             return Goal::Pattern { atom: atom.clone(), named: query.named.clone() };
@@ -107,6 +110,48 @@ impl Program {
         let atom = Atom::new(pred, query.named.iter().map(|&var| Term::Var(var)));
         self.clauses.push(Arc::new(Clause { heads: vec![atom.clone()], ..query.clause.clone() }));
         Goal::Pattern { atom, named: query.named.clone() }
+    }
+
+    /// An RDF triple with a constant predicate is an atom of that predicate. These clauses join
+    /// them with the triples whose predicate is a variable.
+    pub fn join_triples(&mut self, goal: &Goal, symbols: &mut Symbols) {
+        let mut preds = self.preds();
+        preds.extend(goal.preds().iter().filter(|pred| !preds.contains(pred)).collect::<Vec<_>>());
+        let [read, asserted] = [Role::Triple, Role::Asserted]
+            .map(|role| preds.iter().copied().find(|&pred| symbols.role(pred) == role));
+        if read.or(asserted).is_none()
+            || self.clauses.iter().any(|clause| {
+                clause.place.is_none() && clause.heads.iter().any(|h| Some(h.pred) == read)
+            })
+        {
+            return;
+        }
+        let vars = ["S", "P", "O"].map(|name| symbols.name(name)).to_vec();
+        let rule = |head: Atom, body: Atom| {
+            Arc::new(Clause {
+                heads: vec![head],
+                body: vec![Literal::Atom(body)],
+                vars: vars.clone(),
+                place: None,
+            })
+        };
+        let is_rdf = |&pred: &Pred| {
+            symbols.role(pred) == Role::User
+                && symbols.arity(pred) == 2
+                && !matches!(symbols.get(symbols.pred_symbol(pred)), Constant::Name(_))
+        };
+        for pred in preds.into_iter().filter(is_rdf) {
+            let (own, args) = (
+                Atom::new(pred, [Term::Var(0), Term::Var(2)]),
+                [Term::Var(0), Term::Const(symbols.pred_symbol(pred)), Term::Var(2)],
+            );
+            self.clauses.extend(read.map(|read| rule(Atom::new(read, args), own.clone())));
+            self.clauses.extend(asserted.map(|asserted| rule(own, Atom::new(asserted, args))));
+        }
+        self.clauses.extend(
+            read.zip(asserted)
+                .map(|(read, asserted)| rule(Atom::general(read, 3), Atom::general(asserted, 3))),
+        );
     }
 
     /// Makes each variable that nothing binds range over the constants of the program and goal.
@@ -122,20 +167,21 @@ impl Program {
         }
         if let Some(pred) = universe {
             let mut table = Table::new(pred, 1);
-            self.constants(goal, symbols).into_iter().for_each(|value| table.push(&[value], None));
+            self.constants(goal).into_iter().for_each(|value| table.push(&[value], None));
             self.tables.push(Arc::new(table));
         }
     }
 
-    pub fn constants(&self, goal: &Goal, symbols: &Symbols) -> Vec<Value> {
+    /// In order of first appearance.
+    pub fn constants(&self, goal: &Goal) -> Vec<Value> {
         let asked = match goal {
             Goal::Pattern { atom, .. } => &atom.args[..],
             Goal::All(_) => &[],
         };
         let cells = self.tables.iter().flat_map(|table| table.cells().iter().copied());
         let stated = cells.chain(self.clauses.iter().flat_map(|clause| clause.constants()));
-        let mut seen = vec![false; symbols.count()];
+        let mut seen = rustc_hash::FxHashSet::default();
         let all = stated.chain(asked.iter().filter_map(|arg| arg.constant()));
-        all.filter(|value| !std::mem::replace(&mut seen[value.0 as usize], true)).collect()
+        all.filter(|&value| seen.insert(value)).collect()
     }
 }

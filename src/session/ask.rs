@@ -9,15 +9,29 @@ use crate::engine::enumerate::{self, Models};
 use crate::engine::{self, Engine, Listener, Observer, Outcome, Problem, Status};
 use crate::explain::clash::{Clash, clash};
 use crate::export::c;
-use crate::logic::{Budget, Diagnostic, Query, Severity, Table, Value};
-use crate::pipeline::Goal;
+use crate::lang::psoa;
+use crate::logic::{Budget, Diagnostic, Query, Role, Severity, Table, Value};
+use crate::pipeline::{Goal, Program};
 use crate::view::Doc;
 use crate::view::answers::{Format, Report};
 use crate::view::trace::Trace;
 
 impl Session {
     pub fn problem(&mut self, query: Option<&Query>) -> Done<Problem> {
-        Ok(Problem::new(&self.state.knowledge, query, &self.settings.engine, &mut self.symbols))
+        let (knowledge, query) =
+            psoa::prepare(&self.state.knowledge, query, self.settings.old_psoa, &mut self.symbols);
+        let (mut program, options, budget) = (
+            Program::of(&knowledge),
+            self.settings.engine.for_knowledge(&knowledge),
+            self.budget(),
+        );
+        let doubt = if options.backward.strict {
+            None
+        } else {
+            engine::rules::add_derived(&mut program, &options, &mut self.symbols, &budget)?
+        };
+        let problem = Problem::of_program(program, query.as_ref(), options, &mut self.symbols);
+        problem.map(|problem| Problem { doubt, ..problem }).map_err(|refusal| self.refusal(refusal))
     }
 
     /// The last query, else the files' own.
@@ -32,7 +46,7 @@ impl Session {
         budget: &Budget,
     ) -> Done<Outcome> {
         let asks = matches!(problem.goal, Goal::Pattern { .. });
-        let outcome = if problem.options.engine == Engine::C
+        let mut outcome = if problem.options.engine == Engine::C
             && observer.is_none()
             && asks
             && !problem.options.brave
@@ -41,7 +55,9 @@ impl Session {
             c::run::solve(problem, &mut self.symbols, budget)
                 .map_err(|refusal| self.refusal(refusal))?
         } else {
-            let reuses = observer.is_none() && self.setting != Setting::CommandLine;
+            let reuses = observer.is_none()
+                && !psoa::is_used(self.knowledge())
+                && self.setting != Setting::CommandLine;
             engine::solve(
                 problem,
                 reuses.then_some(&mut self.memo),
@@ -50,6 +66,7 @@ impl Session {
                 budget,
             )
         };
+        problem.doubt.iter().for_each(|doubt| outcome.status.doubt(doubt));
         for (place, fault) in &outcome.faults {
             let warning = Diagnostic::new(
                 Severity::Warning(None),
@@ -79,6 +96,9 @@ impl Session {
         self.last_query = Some(query.clone());
         let is_no = outcome.status.is_complete() && outcome.count == 0 && !problem.options.brave;
         let refuted = if is_no { self.is_refuted(&problem, &query, &budget) } else { None };
+        if is_no && !self.settings.old_psoa && psoa::is_used(self.knowledge()) {
+            self.note_if_old_psoa_answers(&query, &budget);
+        }
         let clash = self.clash(&problem, &outcome, &budget);
         Ok(Report {
             query,
@@ -88,6 +108,23 @@ impl Session {
             brave: problem.options.brave,
             count_only: problem.options.count_only,
         })
+    }
+
+    fn note_if_old_psoa_answers(&mut self, query: &Query, budget: &Budget) {
+        self.settings.old_psoa = true;
+        let problem = self.problem(Some(query));
+        self.settings.old_psoa = false;
+        let side = budget.portion(std::time::Duration::from_secs(1));
+        if problem.is_ok_and(|problem| {
+            engine::solve_quietly(&problem, &mut self.symbols, &side).count > 0
+        }) {
+            let note = Diagnostic::new(
+                Severity::Note,
+                "this query has answers in the PSOA RuleML of 2015, where a tuple without a sign was independent of its predicate",
+            );
+            self.notices
+                .push(note.help("write such tuples as -[...], or use the setting psoa=2015"));
+        }
     }
 
     pub fn clash(
@@ -103,7 +140,9 @@ impl Session {
 
     /// Whether the atoms of a ground query would make the knowledge base inconsistent.
     fn is_refuted(&mut self, problem: &Problem, query: &Query, budget: &Budget) -> Option<bool> {
-        let atoms = query.ground_atoms().filter(|_| !problem.program.has_negation())?;
+        let atoms = query
+            .ground_atoms()
+            .filter(|_| !problem.program.has_negation() && problem.options.backward.strict)?;
         if problem.program.clauses.iter().all(|clause| !clause.heads.is_empty()) {
             return Some(false);
         }
@@ -164,7 +203,24 @@ impl Session {
     }
 
     pub fn models(&mut self, limit: Option<usize>, budget: &Budget) -> Done<Models> {
-        let problem = self.problem(None)?;
+        let mut problem = self.problem(None)?;
+        if problem.options.engine == Engine::Backward
+            && problem
+                .program
+                .clauses
+                .iter()
+                .any(|c| c.conditions().any(|a| self.symbols.is_builtin(a.pred)))
+        {
+            return refuse(
+                "models cannot be listed for clauses that call built-ins",
+                "ask a query, or use `derive`",
+            );
+        }
+        let shown: Vec<_> =
+            self.knowledge().units.iter().filter_map(|unit| unit.shown.clone()).collect();
+        if !shown.is_empty() {
+            problem.goal = Goal::All(shown.concat());
+        }
         Ok(enumerate::models(&problem, limit, &mut self.symbols, budget))
     }
 
@@ -193,8 +249,19 @@ impl Session {
         let mut outcome = self.solve(&problem, None, &budget)?;
         let mut stated = crate::logic::PredMap::<FxHashSet<&[Value]>>::default();
         problem.program.tables.iter().for_each(|table| stated[table.pred].extend(table.rows()));
+        let mut listed = crate::logic::PredMap::default();
+        problem.goal.preds().iter().for_each(|&pred| listed[pred] = true);
         for table in &mut outcome.answers {
-            *table = table.filtered(|row| !stated[table.pred].contains(table.row(row)));
+            // A triple of a known predicate is listed under that predicate.
+            let is_listed = |name: Value| {
+                self.symbols.find_predicate(name, 2, Role::User).is_some_and(|pred| listed[pred])
+            };
+            let repeats = |row: &[Value]| {
+                self.symbols.role(table.pred) == Role::Asserted && is_listed(row[1])
+            };
+            *table = table.filtered(|row| {
+                !stated[table.pred].contains(table.row(row)) && !repeats(table.row(row))
+            });
         }
         outcome.count = outcome.rows().count() as u64;
         let clash = self.clash(&problem, &outcome, &budget);

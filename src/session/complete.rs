@@ -6,7 +6,7 @@ use super::commands::{COMMANDS, Completes};
 use super::library::{EXAMPLES, LESSONS};
 use super::settings::{self, SETTINGS};
 use super::{Session, help};
-use crate::lang::qa::{Completeness, completeness, lexer, write};
+use crate::lang::qa::{lexer, write};
 use crate::view::highlight::is_command;
 use crate::view::stages::STAGES;
 
@@ -14,11 +14,12 @@ use crate::view::stages::STAGES;
 pub struct Syntax {
     /// Each line is an entry.
     pub by_line: bool,
+    pub language: crate::lang::Language,
 }
 
 impl Syntax {
     pub fn is_complete(self, text: &str) -> bool {
-        self.by_line || is_command(text) || completeness(text) != Completeness::Unfinished
+        self.by_line || is_command(text) || self.language.is_complete(text)
     }
 
     /// Cuts a text at the end of the first line that completes an entry.

@@ -6,12 +6,10 @@ use std::sync::Arc;
 use super::library::{self, EXAMPLES};
 use super::{Done, Failure, Session, State, files, refuse};
 use crate::lang::qa::{self, Completeness, write};
-use crate::lang::{ReadOptions, Reader, lint};
+use crate::lang::{Language, ReadOptions, Reader, lint};
 use crate::logic::diagnostic::nearest;
 use crate::logic::source::Origin;
-use crate::logic::{
-    Clause, Diagnostic, Knowledge, Pred, Query, Source, SourceId, Stop, Table, Unit,
-};
+use crate::logic::{Clause, Diagnostic, Knowledge, Pred, Query, SourceId, Stop, Table, Unit};
 use crate::view::{Doc, count, dim};
 
 const MOST_UNDO: usize = 200;
@@ -43,6 +41,14 @@ impl Load {
     }
 }
 
+impl State {
+    fn note_language(&mut self, name: &str, options: &ReadOptions) {
+        self.language = self
+            .language
+            .or(options.language.unwrap_or_else(|| Language::of(Path::new(name))).of_queries());
+    }
+}
+
 impl Session {
     /// Reads with a reader, and gives its units unless it met an error.
     pub(super) fn read(
@@ -52,6 +58,7 @@ impl Session {
         let budget = self.budget();
         budget.enter("load");
         let mut reader = Reader::new(&mut self.symbols, &budget);
+        reader.folder.clone_from(&self.folder);
         read(&mut reader)?;
         if reader.failed() {
             return Err(Failure::Input(reader.diagnostics));
@@ -83,6 +90,7 @@ impl Session {
         let options = self.read_options();
         let units = self.read(|reader| reader.read_text(name, Origin::Text, text, &options))?;
         let mut state = self.state.clone();
+        state.note_language(name, &options);
         state.knowledge.units.extend(units.into_iter().map(Arc::new));
         self.change(state);
         Ok(())
@@ -111,6 +119,7 @@ impl Session {
             all.retain(|unit| !old.contains(&unit.source.id));
             all.splice(position..position, units.iter().cloned());
             load.sources = units.iter().map(|unit| unit.source.id).collect();
+            state.note_language(units.first().map_or("", |unit| &unit.source.name), &load.options);
             state.loads.push(load);
             added.extend(units);
         }
@@ -220,8 +229,8 @@ impl Session {
     }
 
     pub fn parse_query(&mut self, text: &str) -> Done<Query> {
-        let source = Arc::new(Source::new("query", Origin::Entry, text.into()));
-        let units = self.read(|reader| qa::read_query(&source, reader))?;
+        let (language, options) = (self.language(), self.read_options());
+        let units = self.read(|reader| reader.read_query(text, language, &options))?;
         self.warn_undefined(units.iter());
         let query = units.into_iter().flat_map(|unit| unit.queries).next();
         query.map_or_else(|| refuse("this is no query", "write a goal, such as `p(X)`"), Ok)
@@ -229,20 +238,23 @@ impl Session {
 
     /// Adds an entry's statements, then answers its queries.
     pub(super) fn state_and_ask(&mut self, entry: &str) -> Done {
-        let stop =
-            if qa::completeness(entry) == Completeness::QueryWithoutStop { "\n." } else { "" };
+        if self.language() != Language::Qa && entry.starts_with("?-") {
+            let query = self.parse_query(entry)?;
+            return self.ask(query, false);
+        }
+        let stop = if self.language() == Language::Qa
+            && qa::completeness(entry) == Completeness::QueryWithoutStop
+        {
+            "\n."
+        } else {
+            ""
+        };
         let (name, options) = (
             format!("entry {}", self.state.entries + 1),
-            ReadOptions { language: Some(crate::lang::Language::Qa), ..self.read_options() },
+            ReadOptions { language: Some(self.language()), ..self.read_options() },
         );
-        let folder = self.folder.clone();
         let mut units = self.read(|reader| {
-            reader.within(&folder).read_text(
-                &name,
-                Origin::Entry,
-                &format!("{entry}{stop}"),
-                &options,
-            )
+            reader.read_text(&name, Origin::Entry, &format!("{entry}{stop}"), &options)
         })?;
         let queries: Vec<Query> =
             units.iter_mut().flat_map(|unit| std::mem::take(&mut unit.queries)).collect();
@@ -264,7 +276,10 @@ impl Session {
 
     pub(super) fn undo(&mut self, _: &str) -> Done {
         let Some(state) = self.undo.pop() else {
-            return refuse("there is nothing to undo", "`:undo` takes back a change to the clauses");
+            return refuse(
+                "there is nothing to undo",
+                "`:undo` takes back a change to the clauses",
+            );
         };
         (self.state, self.memo) = (state, Default::default());
         Ok(Doc::of(dim(format!("Undone. There {} now.", self.size_in_words()))))
@@ -319,8 +334,12 @@ impl Session {
 
     fn without_statements(&mut self, text: &str) -> Done<Knowledge> {
         let warnings = self.notices.len();
+        let (options, stop) = (
+            ReadOptions { language: Some(self.language()), ..self.read_options() },
+            if self.language() == Language::Psoa { "" } else { " ." },
+        );
         let units = self.read(|reader| {
-            reader.read_text("command", Origin::Entry, &format!("{text}."), &ReadOptions::default())
+            reader.read_text("command", Origin::Entry, &format!("{text}{stop}"), &options)
         })?;
         self.notices.truncate(warnings);
         let patterns: Vec<_> = units.iter().flat_map(Unit::statements).collect();

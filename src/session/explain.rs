@@ -5,7 +5,6 @@ use serde_json::{Value as Json, json};
 use super::{Done, Session, refuse};
 use crate::engine::{Reason, Status};
 use crate::explain::{self, Proof, check, whynot};
-use crate::lang::qa::write::Writer;
 use crate::logic::{Diagnostic, Literal, Query, Value};
 use crate::pipeline::Goal;
 use crate::view::answers::{Report, in_order};
@@ -30,15 +29,19 @@ fn explanation(verdict: &str, doc: Doc, rest: Json, tree: Option<Node>) -> Expla
 impl Session {
     /// The query with the values of one of its answers.
     pub(super) fn instance(&self, query: &Query, row: &[Value]) -> Query {
-        let mut values = vec![None; query.clause.vars.len()];
-        query.named.iter().zip(row).for_each(|(&var, &value)| values[var as usize] = Some(value));
-        let clause = query.clause.under(&values);
+        let instance = query.with_values(row);
+        let clause = &instance.clause;
         let text = match &clause.body[..] {
             _ if row.is_empty() => query.text.clone(),
             [Literal::Atom(atom)] if let Some(atom) = atom.ground() => self.view().atom_text(&atom),
-            _ => Writer::new(&self.symbols, &clause).body(&clause).join(", "),
+            _ if query.syntax.is_some() => format!(
+                "{} with {}",
+                query.text,
+                self.view().bindings(&self.view().variables(query), row).plain()
+            ),
+            _ => self.view().writer(clause).body(clause).join(", "),
         };
-        Query { clause, named: Vec::new(), text, helpers: query.helpers.clone() }
+        Query { text, ..instance }
     }
 
     /// Answers without changing what the last query was.
@@ -65,9 +68,8 @@ impl Session {
             problem.goal = Goal::All(Vec::new());
         }
         let proof = explain::prove(&problem, goal, &mut self.symbols, &budget)?;
-        if let Some(Err(fault)) = proof
-            .as_ref()
-            .map(|proof| check::check(proof, &self.state.knowledge, &mut self.symbols))
+        if let Some(Err(fault)) =
+            proof.as_ref().map(|proof| check::check(proof, &problem.program, &mut self.symbols))
         {
             return refuse(
                 format!("the proof that was found fails its check: {fault}"),
@@ -78,9 +80,43 @@ impl Session {
     }
 
     fn proved(&self, verdict: &str, mut doc: Doc, proof: &Proof, text: &str) -> Explanation {
+        if let Some(semantics) = proof.within {
+            doc.text(dim(format!(
+                "It holds in every {} model. In one of them:",
+                semantics.adjective()
+            )));
+        }
         let tree = self.view().proof(proof, text);
         doc.0.push(Block::Tree(tree.clone()));
         explanation(verdict, doc, self.view().proof_json(proof), Some(tree))
+    }
+
+    /// Explains the first undefined answer, if there is one.
+    fn undefined(&mut self, report: &Report) -> Done<Option<Explanation>> {
+        let Some(row) = in_order(report.outcome.undefined.as_slice(), &self.symbols).next() else {
+            return Ok(None);
+        };
+        let instance = self.instance(&report.query, row);
+        let (problem, budget) = (self.problem(Some(&instance))?, self.budget());
+        let Some(goal) =
+            (if let Goal::Pattern { atom, .. } = &problem.goal { atom.ground() } else { None })
+        else {
+            return Ok(None);
+        };
+        let (steps, view) =
+            (explain::undecided(&problem, &goal, &mut self.symbols, &budget)?, self.view());
+        let mut doc = Doc::of(line![
+            code(&instance.text),
+            " is undefined: it rests on these instances, in which `not` loops, and nothing decides them."
+        ]);
+        view.table(&mut doc, steps.len(), steps.iter(), |step| vec![vec![view.inference(step)]]);
+        let instances: Json = steps.iter().map(|step| view.inference(step).plain()).collect();
+        Ok(Some(explanation(
+            "undefined",
+            doc,
+            json!({"goal": instance.text, "instances": instances}),
+            None,
+        )))
     }
 
     fn refutation(&mut self) -> Done<Option<Explanation>> {
@@ -94,16 +130,22 @@ impl Session {
         {
             return Ok(refutation);
         }
-        let Some(query) = query.or_else(|| self.current_query()) else {
+        let query = query.or_else(|| self.current_query());
+        let (is_asked, query) =
+            (query.is_some(), query.unwrap_or_else(|| Query::of(Default::default(), Vec::new())));
+        let report = self.answer_aside(&query)?;
+        if !is_asked && !matches!(report.outcome.status, Status::Inconsistent) {
             return refuse(
                 "the knowledge base is consistent, so there is no refutation",
                 "name an atom, as in `:why p(a)`",
             );
-        };
-        let report = self.answer_aside(&query)?;
+        }
         if let Status::Inconsistent = report.outcome.status {
             let plain = explanation("inconsistent", self.view().verdict(&report), json!({}), None);
             return Ok(self.refutation()?.unwrap_or(plain));
+        }
+        if let Some(undefined) = self.undefined(&report)?.filter(|_| report.outcome.count == 0) {
+            return Ok(undefined);
         }
         let Some(row) = in_order(&report.outcome.answers, &self.symbols).next() else {
             let doc = Doc::of(line![
@@ -137,6 +179,9 @@ impl Session {
             let text = self.instance(&query, row).text;
             let doc = Doc::of(line![code(&text), " does follow. `:why` shows its proof."]);
             return Ok(explanation("follows", doc, json!({"goal": text}), None));
+        }
+        if let Some(undefined) = self.undefined(&report)? {
+            return Ok(undefined);
         }
         let (problem, budget) = (self.problem(Some(&query))?, self.budget());
         let found = match &problem.goal {

@@ -14,6 +14,8 @@ const SYNTAX: &[(&str, &str)] = &[
     ("in(X) | out(X) :- ball(X).", "a disjunction: at least one head holds"),
     (":- in(X), out(X).", "a negative clause: this never holds"),
     ("?- anc(ann, X).", "a query: what is true in every model?"),
+    ("ok(X) :- p(X), not q(X).", "default negation: q(X) does not follow"),
+    ("f(X, [a, b | Rest])", "function terms and lists"),
     ("n(1..3).", "three facts"),
     ("X != Y, X < Y, Z = X + 1", "comparisons and exact arithmetic"),
     ("'New York', \"a string\", 2.5", "other constants"),

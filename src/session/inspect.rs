@@ -1,20 +1,18 @@
 //! Commands that show the knowledge base and the way to its answers.
 
-use std::sync::Arc;
-
 use clap::ValueEnum;
-use serde_json::Value as Json;
 
 use super::commands::PICTURES;
 use super::settings::{self, SETTINGS};
 use super::{Done, Session, Setting, files, refuse};
 use crate::engine::Engine;
+use crate::export::rules::Dialect;
 use crate::export::{self, Target};
-use crate::logic::diagnostic::nearest;
-use crate::logic::{Diagnostic, Query};
-use crate::pipeline::{Pipeline, Program};
+use crate::lang::Language;
+use crate::logic::Query;
+use crate::pipeline::Program;
 use crate::view::picture::{Picture, dot, graph, grid, svg};
-use crate::view::stages::{self, STAGES, Subject};
+use crate::view::stages;
 use crate::view::trace::{EVENT_KINDS, Filter, State, Trace};
 use crate::view::{Block, Doc, dim, highlight};
 
@@ -30,52 +28,33 @@ impl Session {
         let wanted = |clause: &crate::logic::Statement| {
             argument.is_empty() || clause.heads.iter().any(|h| preds.contains(&h.pred))
         };
-        match self.knowledge().statements().filter(wanted).count() {
+        let (view, mut last) = (self.view(), None);
+        // A statement that became several clauses is listed once.
+        let is_new = move |clause: &crate::logic::Statement| {
+            clause.as_fact().is_some()
+                || last.replace(clause.place) != Some(clause.place)
+                || view.language == Language::Qa && view.symbols.is_stated(clause)
+        };
+        let listed: Vec<_> = self.knowledge().statements().filter(wanted).filter(is_new).collect();
+        match listed.len() {
             0 => doc.text(dim("The knowledge base is empty. Type a fact such as `likes(ann, bob).`, or try `:examples`.")),
-            total => self.view().clauses(&mut doc, total, self.knowledge().statements().filter(wanted)),
+            total => self.view().clauses(&mut doc, total, listed.iter()),
         }
         Ok(doc)
     }
 
-    pub fn find_stage(&self, name: &str) -> Result<&'static stages::Stage, Diagnostic> {
-        stages::find(name).ok_or_else(|| {
-            let names = || STAGES.iter().map(|stage| stage.name);
-            let all = format!("the stages are {}", names().collect::<Vec<_>>().join(", "));
-            let help = nearest(name, names()).map_or(all, |near| format!("did you mean {near}?"));
-            Diagnostic::error(format!("there is no stage `{name}`")).help(help)
-        })
-    }
-
-    /// A stage, or with no name the whole pipeline, for the reader and as JSON.
-    pub fn stage(
-        &mut self,
-        name: &str,
-        query: Option<&Query>,
-        json: bool,
-    ) -> Done<(Doc, Option<Json>)> {
-        let stage = (!name.is_empty()).then(|| self.find_stage(name)).transpose()?;
-        let (problem, budget) = (self.problem(query)?, self.budget());
-        let pipeline = problem.pipeline(&mut self.symbols, &budget)?;
-        let (view, subject) =
-            (self.view(), Subject { query, problem: &problem, pipeline: &pipeline });
-        let doc = stage.map_or(stages::overview as fn(&_, &_) -> Doc, |stage| stage.show)(
-            &view, &subject,
-        );
-        let json = json
-            .then(|| stages::as_json(&view, &subject, stage.map_or("", |stage| stage.name), &doc));
-        Ok((doc, json))
-    }
-
-    pub(super) fn stage_command(&mut self, argument: &str) -> Done {
-        let (name, query) = argument.split_once(' ').unwrap_or((argument, ""));
-        let query = self.optional_query(query.trim())?.or_else(|| self.current_query());
-        Ok(self.stage(name.trim_end_matches('.'), query.as_ref(), false)?.0)
-    }
-
-    /// The pipeline whose bits a trace of the query sets.
-    pub(super) fn traced_pipeline(&mut self, query: &Query) -> Done<Option<Arc<Pipeline>>> {
-        let (problem, budget) = (self.problem(Some(query))?, self.budget());
-        Ok(problem.pipeline(&mut self.symbols, &budget).ok())
+    pub(super) fn language_command(&mut self, name: &str) -> Done {
+        if !name.is_empty() {
+            let Some(language) = Language::from_str(name, true).ok().and_then(Language::of_queries)
+            else {
+                return refuse(
+                    format!("nothing can be typed in `{name}`"),
+                    "the languages are qa, n3 and psoa",
+                );
+            };
+            self.state.language = Some(language);
+        }
+        Ok(Doc::of(dim(format!("Entries are read as {}.", settings::name_of(&self.language())))))
     }
 
     pub(super) fn trace_command(&mut self, argument: &str) -> Done {
@@ -154,7 +133,11 @@ impl Session {
     pub fn export(&mut self, target: Target, queries: &[Query]) -> Done<String> {
         let budget = self.budget();
         if target == Target::Qa {
-            return Ok(export::qa::export(self.knowledge(), queries, &self.symbols, &budget)?);
+            // The file must stand alone, so its IRIs are written in full.
+            let prefixes = std::mem::take(&mut self.symbols.prefixes);
+            let text = export::qa::export(self.knowledge(), queries, &self.symbols, &budget);
+            self.symbols.prefixes = prefixes;
+            return text?.map_err(|refusal| self.refusal(refusal));
         }
         if queries.len() > 1 {
             return refuse(
@@ -163,11 +146,30 @@ impl Session {
             );
         }
         let problem = self.problem(queries.first())?;
-        let pipeline = problem.pipeline(&mut self.symbols, &budget)?;
-        let title =
-            Subject { query: queries.first(), problem: &problem, pipeline: &pipeline }.title();
-        export::c::export(&pipeline, &title, &|value| self.view().value(value), &self.symbols)
-            .map_err(|refusal| self.refusal(refusal))
+        let exported = match target {
+            Target::Asp => export::rules::export(&problem, Dialect::Asp, &self.symbols),
+            Target::Prolog => export::rules::export(
+                &problem,
+                Dialect::Prolog(self.language() == Language::Psoa),
+                &self.symbols,
+            ),
+            _ if problem.options.engine == Engine::Backward => {
+                return refuse(
+                    format!("there is no C for this problem: {}", problem.reason),
+                    "try `--to prolog`, or `--engine models`",
+                );
+            }
+            _ => {
+                let pipeline = problem.pipeline(&mut self.symbols, &budget)?;
+                export::c::export(
+                    &pipeline,
+                    &stages::title(queries.first()),
+                    &|value| self.view().exact_value(value),
+                    &self.symbols,
+                )
+            }
+        };
+        exported.map_err(|refusal| self.refusal(refusal))
     }
 
     pub(super) fn export_command(&mut self, argument: &str) -> Done {

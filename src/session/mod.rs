@@ -2,6 +2,7 @@
 
 mod ask;
 pub mod commands;
+mod compare;
 pub mod complete;
 mod edit;
 mod explain;
@@ -13,6 +14,7 @@ pub mod library;
 pub mod notebook;
 mod record;
 pub mod settings;
+mod stages;
 mod step;
 
 use std::cell::Cell;
@@ -25,7 +27,7 @@ pub use record::Journal;
 
 use crate::engine::{Costs, Memo};
 use crate::export::Refusal;
-use crate::lang::ReadOptions;
+use crate::lang::{Language, ReadOptions};
 use crate::logic::budget::{Lap, Watcher};
 use crate::logic::{Budget, Diagnostic, Knowledge, Query, Severity, Stop, Symbols};
 use crate::view::highlight::is_command;
@@ -75,6 +77,8 @@ struct State {
     loads: Vec<edit::Load>,
     /// How many entries have added something.
     entries: usize,
+    /// The language of entries and answers: that of the first file, or the one that `:lang` set.
+    language: Option<Language>,
 }
 
 /// What the next line is taken for.
@@ -163,6 +167,7 @@ impl Session {
         View {
             symbols: &self.symbols,
             knowledge: &self.state.knowledge,
+            language: self.language(),
             page: self.page(),
             cut: &self.cut,
         }
@@ -173,13 +178,19 @@ impl Session {
             (Mode::Stepping(_), _) => "step> ",
             (Mode::Confirming(_), _) => "overwrite? [y/n] ",
             (Mode::Entries, Some(_)) => "lesson> ",
+            (Mode::Entries, None) if self.language() == Language::N3 => "n3> ",
+            (Mode::Entries, None) if self.language() == Language::Psoa => "psoa> ",
             (Mode::Entries, None) => "qa> ",
         }
     }
 
     /// What tells whether an entry needs another line. It can go to another thread.
     pub fn syntax(&self) -> complete::Syntax {
-        complete::Syntax { by_line: !matches!(self.mode, Mode::Entries) }
+        complete::Syntax { by_line: !matches!(self.mode, Mode::Entries), language: self.language() }
+    }
+
+    pub fn language(&self) -> Language {
+        self.state.language.unwrap_or_default()
     }
 
     /// The first entry of a text, and the rest.

@@ -224,7 +224,7 @@ impl Session {
         // Queries are left out: one of them may be what ended the session.
         let mut notebook = self.read_notebook(&path)?;
         let changes = |code: &str| {
-            ["load", "reload", "retract", "undo", "reset", "set"]
+            ["load", "reload", "retract", "undo", "reset", "set", "lang"]
                 .iter()
                 .any(|name| commands::is(code, name))
         };

@@ -20,12 +20,22 @@ pub struct Settings {
     pub format: Format,
     pub silenced: Vec<Lint>,
     pub read: ReadOptions,
+    pub old_psoa: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         let (engine, format, silenced, read) = Default::default();
-        Self { engine, timeout: None, max_memory: None, rows: 40, format, silenced, read }
+        Self {
+            engine,
+            timeout: None,
+            max_memory: None,
+            rows: 40,
+            format,
+            silenced,
+            read,
+            old_psoa: false,
+        }
     }
 }
 
@@ -121,7 +131,65 @@ macro_rules! table_option {
 }
 
 pub const SETTINGS: &[Row] = &[
-    choice!("engine", "auto|models|c", "what answers a query", engine.engine),
+    choice!("engine", "auto|models|backward|c", "what answers a query", engine.engine),
+    choice!(
+        "semantics",
+        "auto|classical|wfs|stable|mh",
+        "what `not` means where it loops",
+        engine.semantics
+    ),
+    Row {
+        name: "tabling",
+        values: "on|off",
+        summary: "the backward engine solves each goal once",
+        get: |s| on_off(s.engine.backward.tabling),
+        set: |s, word| switch(word).map(|on| s.engine.backward.tabling = on),
+    },
+    Row {
+        name: "depth",
+        values: "NUMBER",
+        summary: "how deep the search goes without tabling",
+        get: |s| s.engine.backward.depth.to_string(),
+        set: |s, word| {
+            word.parse()
+                .ok()
+                .filter(|depth| (1..=1 << 30).contains(depth))
+                .map(|depth| s.engine.backward.depth = depth)
+        },
+    },
+    Row {
+        name: "answers",
+        values: "NUMBER|all",
+        summary: "how many to find when there may be no end",
+        get: |s| {
+            if s.engine.backward.answers == u32::MAX {
+                "all".into()
+            } else {
+                s.engine.backward.answers.to_string()
+            }
+        },
+        set: |s, word| {
+            positive(word, "all")
+                .map(|most| s.engine.backward.answers = most.try_into().unwrap_or(u32::MAX))
+        },
+    },
+    Row {
+        name: "psoa",
+        values: "2020|2015",
+        summary: "in 2015, tuples without a sign were independent",
+        get: |s| if s.old_psoa { "2015" } else { "2020" }.into(),
+        set: |s, word| ["2020", "2015"].contains(&word).then(|| s.old_psoa = word == "2015"),
+    },
+    Row {
+        name: "base",
+        values: "IRI|auto",
+        summary: "what relative IRIs start from; auto is the file",
+        get: |s| s.read.base.clone().unwrap_or("auto".into()),
+        set: |s, word| {
+            optional(word, "auto", |iri| oxiri::Iri::parse(iri).ok().map(|_| iri.to_string()))
+                .map(|base| s.read.base = base)
+        },
+    },
     choice!("unfold", "auto|off|all", "which predicates are unfolded", engine.pipeline.unfold),
     Row {
         name: "magic",

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Semantics};
 use crate::export::Target;
 use crate::lang::Language;
 use crate::logic::Diagnostic;
@@ -42,6 +42,12 @@ pub struct Options {
     /// What answers a query
     #[arg(long, global = true)]
     engine: Option<Engine>,
+    /// What `not` means where it loops
+    #[arg(long, global = true)]
+    semantics: Option<Semantics>,
+    /// What relative IRIs start from [default: the file's own address]
+    #[arg(long, global = true, value_name = "IRI")]
+    base: Option<String>,
     /// Answers that hold in some model, not in all
     #[arg(long, global = true)]
     brave: bool,
@@ -171,6 +177,8 @@ impl Options {
         let named = [
             ("format", self.format.as_ref().map(name_of)),
             ("engine", self.engine.as_ref().map(name_of)),
+            ("semantics", self.semantics.as_ref().map(name_of)),
+            ("base", self.base.clone()),
             ("timeout", self.timeout.clone()),
             ("max-memory", self.max_memory.clone()),
         ];

@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Doc, Line, Style, View, code, count, dim, line, styled};
+use super::{Doc, Line, Style, View, count, dim, line, styled};
+use crate::engine::semantics::Choice;
 use crate::engine::{Outcome, Status};
-use crate::explain::clash::Clash;
+use crate::explain::clash::{Cause, Clash};
 use crate::lang::qa::write::is_invisible;
-use crate::logic::{Constant, Query, Symbols, Table, Value};
+use crate::logic::{Constant, GroundAtom, Query, Symbols, Table, Value};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -100,7 +101,7 @@ impl View<'_> {
 
     pub fn bindings(&self, variables: &[String], row: &[Value]) -> Line {
         let binding = |(name, &value): (&String, &Value)| {
-            line![styled(Style::Variable, name), " = ", code(self.value(value))]
+            line![styled(Style::Variable, name), " = ", self.code(self.value(value))]
         };
         Line::join(variables.iter().zip(row).map(binding), ", ")
     }
@@ -120,6 +121,53 @@ impl View<'_> {
 
     /// What comes after the rows.
     pub fn verdict(&self, report: &Report) -> Doc {
+        let (mut doc, variables, outcome) =
+            (Doc::default(), self.variables(&report.query), &report.outcome);
+        let undefined = outcome.undefined.as_slice();
+        let open: usize = undefined.iter().map(Table::len).sum();
+        for row in in_order(undefined, self.symbols)
+            .skip(self.page.skip)
+            .take(self.page.take)
+            .filter(|row| !row.is_empty())
+        {
+            doc.text(line![
+                self.bindings(&variables, row),
+                styled(Style::Warning, "  (undefined)")
+            ]);
+        }
+        self.end_list(&mut doc, open);
+        doc.append(match (open, variables.is_empty()) {
+            (0, _) => self.summary(report),
+            (_, true) => {
+                Doc::of(line![styled(Style::Warning, "undefined"), ": neither true nor false"])
+            }
+            _ => Doc::of(dim(format!(
+                "{}, {} undefined",
+                count(outcome.count, "true answer"),
+                super::number(open as f64)
+            ))),
+        });
+        if open > 0 {
+            let preds =
+                Line::join(outcome.loops.iter().take(8).map(|&pred| self.signature(pred)), ", ");
+            doc.text(line![
+                dim("The well-founded semantics leaves open the loop through `not` in "),
+                preds,
+                dim(". The semantics stable and mh choose; `:compare` shows all three.")
+            ]);
+        }
+        for (row, model) in outcome.witnesses.iter().take(self.page.take.min(10)) {
+            doc.text(line![
+                "  ",
+                self.bindings(&variables, row),
+                dim(if row.is_empty() { "in the sub-model " } else { " in the sub-model " }),
+                self.choice(model)
+            ]);
+        }
+        doc
+    }
+
+    fn summary(&self, report: &Report) -> Doc {
         let (found, ground) = (report.outcome.count, report.query.named.is_empty());
         let somewhere = if report.brave { ", in some model" } else { "" };
         Doc::of(match &report.outcome.status {
@@ -154,20 +202,26 @@ impl View<'_> {
     }
 
     pub fn inconsistency(&self, clash: Option<&Clash>) -> Doc {
-        let Some(Clash { statements, minimal }) = clash else {
+        let Some(Clash { statements, minimal, cause }) = clash else {
             return Doc::of(line![
                 styled(Style::Bad, "inconsistent: "),
                 "the knowledge base has no model"
             ]);
         };
-        let claim = if *minimal {
+        let claim = if matches!(cause, Cause::Loop) {
+            "The semantics wfs and mh give such a loop a meaning; `:compare` shows all three."
+        } else if *minimal {
             "Without any one of them, the others do not clash."
         } else {
             "Fewer of them may be enough."
         };
         let mut doc = Doc::of(line![
             styled(Style::Bad, "inconsistent: "),
-            "no model satisfies these statements together."
+            match cause {
+                Cause::Statements => "no model satisfies these statements together.",
+                Cause::Constraints => "these negative clauses rule out every model of the rest.",
+                Cause::Loop => "there is no stable model, because of this loop through `not`.",
+            }
         ]);
         self.clauses(&mut doc, statements.len(), statements.iter());
         doc.text(dim(claim));
@@ -263,16 +317,30 @@ impl View<'_> {
             );
             object.insert("core_minimal".into(), clash.minimal.into());
         }
+        if !report.outcome.witnesses.is_empty() {
+            let atoms = |atoms: &[GroundAtom]| {
+                self.sorted(atoms.to_vec())
+                    .iter()
+                    .map(|atom| self.atom_text(atom))
+                    .collect::<Json>()
+            };
+            let witness = |(row, model): &(Vec<Value>, Choice)| json!({"answer": row.iter().map(|&value| self.exact_value(value)).collect::<Json>(), "model": atoms(&model.atoms), "hypotheses": atoms(&model.assumed)});
+            object
+                .insert("witnesses".into(), report.outcome.witnesses.iter().map(witness).collect());
+        }
         write_open_object(out, object)?;
         if !report.count_only {
             self.write_json_rows(out, "answers", &report.outcome.answers)?;
+            report.outcome.undefined.iter().try_for_each(|table| {
+                self.write_json_rows(out, "undefined", std::slice::from_ref(table))
+            })?;
         }
         out.write_all(b"}\n")
     }
 
     fn write_json_rows(&self, out: &mut dyn Write, key: &str, tables: &[Table]) -> io::Result<()> {
         let mut spellings =
-            Spellings::new(self.symbols, |value| Json::from(self.value(value)).to_string());
+            Spellings::new(self.symbols, |value| Json::from(self.exact_value(value)).to_string());
         let arity = tables.first().map_or(0, |table| table.arity);
         let labels: Vec<String> =
             (0..arity).map(|at| if at == 0 { "" } else { "," }.into()).collect();

@@ -80,16 +80,19 @@ fn excerpt(source: &Source, bytes: &Range<usize>, label: &str, style: Style) -> 
     let (number, mut drawn) = (source.line(start), Vec::new());
     let report = Report::build(ReportKind::Error, span.clone())
         .with_config(Config::default().with_color(false));
-    let shown = ariadne::Source::from(window.into_iter().collect::<String>())
-        .with_display_line_offset(number - 1);
+    let shown = ariadne::Source::from(window.into_iter().collect::<String>());
     let _ =
         report.with_label(Label::new(span).with_message(label)).finish().write(shown, &mut drawn);
+    // Ariadne sees one line, so the margin with the true number is ours.
+    let blank = " ".repeat(number.to_string().len() + 2);
     let colour = |drawn: &str| match (drawn.split_once("╭─["), drawn.split_once('│')) {
-        (Some((margin, _)), _) => {
-            Some(dim(format!("{margin}╭─ {}:{number}:{}", source.name, column + 1)))
-        }
+        (Some(_), _) => Some(dim(format!("{blank}╭─ {}:{number}:{}", source.name, column + 1))),
         (_, Some((margin, rest))) if !rest.trim().is_empty() => {
-            let body = if margin.trim().is_empty() { styled(style, rest) } else { rest.into() };
+            let (margin, body) = if margin.trim().is_empty() {
+                (blank.clone(), styled(style, rest))
+            } else {
+                (format!(" {number} "), rest.into())
+            };
             Some(line![dim(format!("{margin}│")), body])
         }
         _ => None,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::markup::{Line, Style, styled};
+use crate::lang::Language;
 use crate::lang::qa::lexer::{Lexer, Token};
 
 /// Styles for the ranges of a text in `.qa`, in order. The gaps between them are plain.
@@ -66,6 +67,24 @@ fn as_line(text: &str, spans: Vec<(Style, Range<usize>)>) -> Line {
 
 pub fn code(text: impl AsRef<str>) -> Line {
     as_line(text.as_ref(), spans(text.as_ref()))
+}
+
+/// Other languages get colour for their variables only.
+pub fn code_in(language: Language, text: &str) -> Line {
+    if language == Language::Qa {
+        return code(text);
+    }
+    let variables = text.match_indices('?').map(|(at, _)| {
+        (
+            Style::Variable,
+            at..at
+                + 1
+                + text[at + 1..]
+                    .find(|c: char| !c.is_alphanumeric())
+                    .unwrap_or(text.len() - at - 1),
+        )
+    });
+    as_line(text, variables.collect())
 }
 
 pub fn entry(text: &str) -> Line {

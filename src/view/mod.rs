@@ -10,6 +10,7 @@ pub mod models;
 pub mod picture;
 pub mod proof;
 pub mod prose;
+mod resolution;
 pub mod stages;
 pub mod stats;
 pub mod terminal;
@@ -23,6 +24,7 @@ pub(crate) use markup::line;
 pub use markup::{Block, Doc, Line, Node, Style, dim, heading, styled};
 
 use crate::engine::Reason;
+use crate::lang::Language;
 use crate::lang::qa::write;
 use crate::logic::{Clause, GroundAtom, Knowledge, Limit, Place, Pred, Stop, Symbols, Value};
 
@@ -45,6 +47,8 @@ impl Page {
 pub struct View<'a> {
     pub symbols: &'a Symbols,
     pub knowledge: &'a Knowledge,
+    /// The language in which terms and atoms are written.
+    pub language: Language,
     pub page: Page,
     /// Set when something was left for a later page.
     pub cut: &'a Cell<bool>,
@@ -52,15 +56,28 @@ pub struct View<'a> {
 
 impl View<'_> {
     pub fn value(&self, value: Value) -> String {
-        write::value(self.symbols, value)
+        self.language.value(self.symbols, value, false)
+    }
+
+    /// For a program to read.
+    pub fn exact_value(&self, value: Value) -> String {
+        self.language.value(self.symbols, value, true)
+    }
+
+    pub fn code(&self, text: impl AsRef<str>) -> Line {
+        highlight::code_in(self.language, text.as_ref())
+    }
+
+    pub fn writer(&self, clause: &Clause) -> write::Writer<'_> {
+        write::Writer::with_names(self.language, self.symbols, clause, Vec::new())
     }
 
     pub fn atom_text(&self, atom: &GroundAtom) -> String {
-        write::ground(self.symbols, atom)
+        write::ground_in(self.language, self.symbols, atom)
     }
 
     pub fn atom(&self, atom: &GroundAtom) -> Line {
-        code(self.atom_text(atom))
+        self.code(self.atom_text(atom))
     }
 
     /// As many atoms as a sentence can hold.
@@ -90,11 +107,22 @@ impl View<'_> {
     }
 
     pub fn clause(&self, clause: &Clause) -> Line {
-        code(write::clause(self.symbols, clause))
+        // A statement of another language is shown as the user wrote it.
+        let text = clause
+            .place
+            .filter(|_| self.language != Language::Qa)
+            .and_then(|place| self.knowledge.statement_text(place));
+        let fact = || {
+            clause
+                .as_fact()
+                .filter(|_| self.language != Language::Qa)
+                .map(|fact| self.atom_text(&fact))
+        };
+        self.code(fact().or(text).unwrap_or_else(|| write::clause(self.symbols, clause)))
     }
 
     pub fn cite(&self, place: Option<Place>) -> String {
-        place.map_or("the query".into(), |place| self.knowledge.cite(place))
+        place.map_or("a built-in rule".into(), |place| self.knowledge.cite(place))
     }
 
     /// Clauses, each beside its place.

@@ -6,25 +6,47 @@ use serde_json::{Map, Value as Json};
 
 use super::answers::{Format, delimited, io_error, sorted_rows, write_open_object};
 use super::{Doc, Line, Style, View, dim, heading, line, styled};
-use crate::engine::enumerate::{Choice, Models};
+use crate::engine::enumerate::Models;
+use crate::engine::semantics::Choice;
 use crate::engine::{Outcome, Status};
+use crate::lang::{Language, n3};
 use crate::logic::{Budget, GroundAtom, Table};
 
 fn atoms_of(tables: &[Table]) -> Vec<GroundAtom> {
     tables.iter().flat_map(|table| (0..table.len()).map(|row| table.atom(row))).collect()
 }
 
+fn joined(choices: &[&Choice]) -> Choice {
+    let mut whole = Choice::default();
+    choices.iter().for_each(|&choice| whole.absorb(choice.clone()));
+    whole
+}
+
 impl View<'_> {
-    fn chosen(&self, choices: &[&Choice]) -> Vec<GroundAtom> {
-        self.sorted(choices.iter().flat_map(|choice| choice.atoms.clone()).collect())
+    /// The true atoms, with the hypotheses and the undefined atoms if there are any.
+    pub fn choice(&self, choice: &Choice) -> Line {
+        let list = |atoms: &[GroundAtom]| self.atoms(&self.sorted(atoms.to_vec()), " ");
+        let more = |title: &str, atoms: &[GroundAtom]| {
+            if atoms.is_empty() {
+                Line::default()
+            } else {
+                line![dim(format!("  {title} ")), list(atoms)]
+            }
+        };
+        line![
+            list(&choice.atoms),
+            more("assuming", &choice.assumed),
+            more("undefined:", &choice.undefined)
+        ]
     }
 
     fn model_line(&self, number: usize, choices: &[&Choice], shares: bool) -> Line {
-        let atoms = self.chosen(choices);
-        let nothing = dim(if shares { "nothing more" } else { "no atom is true" });
+        let (whole, nothing) =
+            (joined(choices), dim(if shares { "nothing more" } else { "no atom is true" }));
         line![
             heading(format!("Model {number}: ")),
-            if atoms.is_empty() { nothing } else { self.atoms(&atoms, " ") }
+            if whole.atoms.is_empty() { nothing } else { Line::default() },
+            self.choice(&whole)
         ]
     }
 
@@ -82,7 +104,7 @@ impl View<'_> {
             }
             listed += 1;
             let whole = || {
-                self.sorted([shared.clone(), self.chosen(&model)].concat())
+                self.sorted([shared.clone(), joined(&model).atoms].concat())
                     .into_iter()
                     .map(|atom| self.atom_text(&atom))
             };
@@ -105,6 +127,25 @@ impl View<'_> {
             Format::Json => {
                 let mut object = Map::new();
                 self.status_json(&status, &mut object);
+                for (key, part) in [
+                    ("hypotheses", (|choice| choice.assumed) as fn(Choice) -> _),
+                    ("undefined", |choice| choice.undefined),
+                ] {
+                    let texts = |model: Vec<&Choice>| {
+                        self.sorted(part(joined(&model)))
+                            .iter()
+                            .map(|atom| self.atom_text(atom))
+                            .collect::<Json>()
+                    };
+                    let any = models
+                        .parts
+                        .iter()
+                        .flatten()
+                        .any(|choice| !part(choice.clone()).is_empty());
+                    object.extend(
+                        any.then(|| (key.into(), models.iter().take(listed).map(texts).collect())),
+                    );
+                }
                 writeln!(out, "],{}", &Json::Object(object).to_string()[1..])?;
             }
             Format::Table => writeln!(
@@ -128,9 +169,22 @@ impl View<'_> {
         let rows = tables
             .into_iter()
             .flat_map(|t| sorted_rows(t, self.symbols).into_iter().map(|row| t.atom(row as usize)));
-        let mut atoms = rows.map(|atom| self.atom_text(&atom));
+        let (mut atoms, is_n3) =
+            (rows.map(|atom| self.atom_text(&atom)), self.language == Language::N3);
+        let stop = if is_n3 {
+            " ."
+        } else if self.language == Language::Psoa {
+            ""
+        } else {
+            "."
+        };
+        for (prefix, iri) in
+            self.symbols.prefixes.iter().filter(|_| is_n3 && format == Format::Table)
+        {
+            writeln!(out, "@prefix {prefix}: {} .", n3::write::iri(iri, &[], |_| false))?;
+        }
         match format {
-            Format::Table => atoms.try_for_each(|atom| writeln!(out, "{atom}.")),
+            Format::Table => atoms.try_for_each(|atom| writeln!(out, "{atom}{stop}")),
             Format::Json => {
                 let mut object = Map::new();
                 self.status_json(&outcome.status, &mut object);

@@ -21,14 +21,27 @@ struct Drawer<'a, 'p> {
     /// What stands for an atom that holds a whole query.
     query: &'a str,
     room: usize,
+    assumption: &'static str,
 }
 
 impl View<'_> {
     pub fn proof(&self, proof: &Proof, query: &str) -> Node {
         let (steps, shown, quoted) = Default::default();
         let room = self.page.end().saturating_mul(3);
-        let mut drawer =
-            Drawer { view: self, steps, shown, quoted, goal: proof.goal.as_ref(), query, room };
+        let mut drawer = Drawer {
+            view: self,
+            steps,
+            shown,
+            quoted,
+            goal: proof.goal.as_ref(),
+            query,
+            room,
+            assumption: if proof.within.is_some() {
+                ", assumed in this model"
+            } else {
+                ", assumed in this case"
+            },
+        };
         let opening = match (&proof.goal, &proof.root.end) {
             (Some(goal), End::Goal) => {
                 drawer.learn(&proof.root);
@@ -40,8 +53,22 @@ impl View<'_> {
         drawer.branch(opening, &proof.root)
     }
 
+    /// An instance as a clause, after its place.
+    pub fn inference(&self, step: &Inference) -> Line {
+        let texts = |atoms: &[GroundAtom], prefix: &str| {
+            atoms.iter().map(|atom| format!("{prefix}{}", self.atom_text(atom))).collect::<Vec<_>>()
+        };
+        line![
+            dim(self.cite(step.place) + "  "),
+            code(write::rule(
+                &texts(&step.heads, ""),
+                &[texts(&step.body, ""), texts(&step.absent, "not ")].concat()
+            ))
+        ]
+    }
+
     pub fn proof_json(&self, proof: &Proof) -> Json {
-        json!({"goal": proof.goal.as_ref().map(|goal| self.atom_text(goal)), "proof": self.branch_json(&proof.root)})
+        json!({"goal": proof.goal.as_ref().map(|goal| self.atom_text(goal)), "proof": self.branch_json(&proof.root), "assumed": proof.assumed.iter().map(|atom| self.atom_text(atom)).collect::<Json>()})
     }
 
     fn inference_json(&self, step: &Inference) -> Json {
@@ -107,12 +134,15 @@ impl<'p> Drawer<'_, 'p> {
     }
 
     fn is_fact(step: &Inference) -> bool {
-        step.body.is_empty() && step.absent.is_empty() && step.tests.is_empty()
+        step.body.is_empty()
+            && step.absent.is_empty()
+            && step.tests.is_empty()
+            && step.calls.is_empty()
     }
 
     fn derivation(&mut self, atom: &'p GroundAtom, depth: usize) -> Node {
         let Some(&(step, height)) = self.steps.get(atom) else {
-            return Node::leaf(line![self.atom(atom), dim(", assumed in this case")]);
+            return Node::leaf(line![self.atom(atom), dim(self.assumption)]);
         };
         if Self::is_fact(step) {
             return Node::leaf(line![
@@ -170,6 +200,9 @@ impl<'p> Drawer<'_, 'p> {
         nodes.extend(step.absent.iter().map(|atom| {
             Node::leaf(line![code("not "), self.atom(atom), dim(", as it does not hold")])
         }));
+        nodes.extend(
+            step.calls.iter().map(|call| Node::leaf(line![self.atom(call), dim(", a built-in")])),
+        );
         nodes.extend(step.tests.iter().map(|test| {
             Node::leaf(code(write::comparison(test, &|value| self.view.value(value))))
         }));
@@ -235,15 +268,7 @@ impl<'p> Drawer<'_, 'p> {
 
     fn together(&self, opening: Line, steps: &[Inference], minimal: bool) -> Node {
         let (view, page) = (self.view, self.view.page);
-        let instance = |step: &Inference| {
-            let texts = |atoms: &[GroundAtom]| {
-                atoms.iter().map(|atom| self.atom(atom).plain()).collect::<Vec<_>>()
-            };
-            Node::leaf(line![
-                dim(view.cite(step.place) + "  "),
-                code(write::rule(&texts(&step.heads), &texts(&step.body)))
-            ])
-        };
+        let instance = |step: &Inference| Node::leaf(view.inference(step));
         let mut children: Vec<Node> =
             steps.iter().skip(page.skip).take(page.take).map(instance).collect();
         children.extend(

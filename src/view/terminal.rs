@@ -67,13 +67,15 @@ pub fn lay_out(block: &Block, width: usize) -> Vec<Line> {
 
 /// The line's words, each with the spaces after it. A space inside brackets or quotes joins.
 fn words(line: &Line, longest: usize) -> Vec<Line> {
-    let (mut words, mut depth) = (vec![Line::default()], 0);
+    let (mut words, mut depth, mut in_code) = (vec![Line::default()], 0, false);
     for span in &line.0 {
         for piece in span.text.split_inclusive(' ') {
             let Some(word) = words.last_mut() else { break };
             word.0.push(Span { style: span.style, text: piece.into() });
             depth += piece.matches('(').count() as isize - piece.matches(')').count() as isize;
-            let joins = (depth > 0 || span.style == Style::Text) && word.width() < longest;
+            in_code ^= piece.matches('`').count() % 2 == 1;
+            let joins =
+                (depth > 0 || in_code || span.style == Style::Text) && word.width() < longest;
             if piece.ends_with(' ') && !joins {
                 words.push(Line::default());
             }

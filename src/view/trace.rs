@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::picture::{Frame, Picture, Player, grid};
 use super::{Block, Doc, Line, Node, Style, View, code, count, dim, heading, line, styled};
-use crate::engine::{Event, Instance, Observer};
+use crate::engine::{Event, Instance, Observer, Port};
 use crate::lang::qa::write::Writer;
 use crate::logic::{GroundAtom, Pred, Symbols};
 use crate::pipeline::Pipeline;
@@ -13,15 +13,32 @@ use crate::pipeline::Pipeline;
 const MOST_EVENTS: usize = 200_000;
 const MOST_TREE_NODES: usize = 120;
 
-pub const EVENT_KINDS: [&str; 8] =
-    ["fact", "fire", "open", "force", "split", "close", "model", "candidates"];
+pub const EVENT_KINDS: [&str; 11] = [
+    "fact",
+    "fire",
+    "open",
+    "force",
+    "split",
+    "close",
+    "model",
+    "candidates",
+    "call",
+    "choose",
+    "answer",
+];
 
 #[derive(Default)]
 pub struct Trace(pub Vec<(usize, Event)>);
 
 impl Observer for Trace {
     fn hear(&mut self, depth: usize, event: Event) {
-        self.0.push((depth, event));
+        if !matches!(event, Event::Used { .. }) {
+            self.0.push((depth, event));
+        }
+    }
+
+    fn wants_search(&self) -> bool {
+        true
     }
 
     fn is_full(&self) -> bool {
@@ -38,7 +55,15 @@ pub struct Filter {
 
 fn kind(event: &Event) -> &'static str {
     match event {
-        Event::Fact { .. } => "fact",
+        Event::Fact { .. } | Event::Used { .. } => "fact",
+        Event::Settled { .. } => "force",
+        Event::Assume(_) => "model",
+        Event::Resolve(step) => match step.port {
+            Port::Try(_) | Port::Match(_) => "choose",
+            Port::Answer { .. } => "answer",
+            Port::Fail | Port::Not { holds: false } => "close",
+            _ => "call",
+        },
         Event::Derived { .. } => "fire",
         Event::Open(_) => "open",
         Event::Forced { .. } => "force",
@@ -55,11 +80,15 @@ fn preds(event: &Event) -> Vec<Pred> {
         | Event::Derived { atom, .. }
         | Event::Forced { atom, .. }
         | Event::Case { atom, .. } => vec![atom.pred],
-        Event::Suppose(atom) | Event::Entailed(atom) => vec![atom.pred],
+        Event::Suppose(atom)
+        | Event::Entailed(atom)
+        | Event::Used { atom, .. }
+        | Event::Settled { atom, .. } => vec![atom.pred],
+        Event::Resolve(step) => vec![step.goal.pred],
         Event::Open(instance) | Event::Split(instance) | Event::Closed(instance) => {
             instance.clause.atoms().map(|a| a.pred).collect()
         }
-        Event::Model(atoms) | Event::Candidates(atoms) => {
+        Event::Model(atoms) | Event::Candidates(atoms) | Event::Assume(atoms) => {
             atoms.iter().map(|atom| atom.pred).collect()
         }
         Event::Component { .. } | Event::HandOver => Vec::new(),
@@ -102,6 +131,7 @@ impl<'t> State<'t> {
             Event::Forced { atom, truth, .. } | Event::Case { atom, truth } => {
                 self.0.push((level, atom, *truth))
             }
+            Event::Settled { atom, truth: Some(truth) } => self.0.push((0, atom, *truth)),
             Event::Suppose(atom) => self.0.push((level, atom, false)),
             _ => {}
         }
@@ -181,14 +211,23 @@ impl View<'_> {
             ],
             Event::Model(atoms) => line![
                 styled(Style::Good, "model: "),
-                "what is known, and ",
-                list(atoms, "nothing more")
+                "the atoms set above, and ",
+                list(atoms, "no others")
             ],
             Event::Candidates(atoms) => line![word("candidates left:"), list(atoms, "none")],
             Event::Suppose(atom) => line![word("suppose"), self.truth(atom, false)],
             Event::Entailed(atom) => {
                 line![styled(Style::Good, "answer: "), "no model lacks ", self.atom(atom)]
             }
+            Event::Settled { atom, truth: Some(truth) } => {
+                line![word("force"), self.truth(atom, *truth), ", in the well-founded model"]
+            }
+            Event::Settled { atom, truth: None } => {
+                line![styled(Style::Warning, "undefined: "), self.atom(atom)]
+            }
+            Event::Assume(atoms) => line![word("assume"), list(atoms, "nothing")],
+            Event::Used { atom, .. } => line![word("fact"), self.atom(atom)],
+            Event::Resolve(step) => self.resolution(step),
             Event::HandOver => {
                 line![word("hand over:"), "the SAT solver CaDiCaL searches this component"]
             }
@@ -246,7 +285,11 @@ impl View<'_> {
 
     /// The nodes are the tree events in order, so the player can reveal them one by one.
     pub fn search_tree(&self, trace: &Trace) -> Node {
-        let mut path = vec![(0, Node::leaf("the facts, closed under the rules"))];
+        let backward = matches!(trace.0.first(), Some((_, Event::Resolve(_))));
+        let mut path = vec![(
+            0,
+            Node::leaf(if backward { "the query" } else { "the facts, closed under the rules" }),
+        )];
         let fold = |path: &mut Vec<(usize, Node)>, level: usize| {
             while let Some((_, node)) = path.pop_if(|entry| entry.0 >= level.max(1)) {
                 path.last_mut().into_iter().for_each(|parent| parent.1.children.push(node.clone()));
@@ -260,11 +303,12 @@ impl View<'_> {
                 Event::Closed(instance) => {
                     styled(Style::Bad, format!("closed by {}", self.cite(instance.place)))
                 }
-                Event::Model(_) => styled(Style::Good, "a model"),
+                Event::Model(_) => styled(Style::Good, "a model, so no other case is needed"),
                 Event::Component { number, .. } => format!("component {number}").into(),
                 Event::Forced { atom, truth, by } => {
                     line![self.truth(atom, *truth), dim(format!(", by {}", self.cite(by.place)))]
                 }
+                Event::Resolve(step) => self.resolution_briefly(step),
                 _ => self.event(event),
             };
             path.push((depth + 1, Node::leaf(label)));
@@ -279,6 +323,9 @@ impl View<'_> {
 
     /// The model after the first `steps` events, as bits and as atoms.
     pub fn model_after(&self, trace: &Trace, steps: usize, pipeline: Option<&Pipeline>) -> Doc {
+        if let Some((_, Event::Resolve(step))) = trace.0[..steps].last() {
+            return self.resolution_state(step);
+        }
         let (mut state, mut doc) = (State::default(), Doc::default());
         trace.0[..steps].iter().for_each(|entry| state.apply(entry));
         let truths = state.truths();

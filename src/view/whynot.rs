@@ -9,14 +9,23 @@ use crate::logic::Literal;
 
 impl View<'_> {
     pub fn why_not(&self, goal: &str, why_not: &WhyNot) -> Doc {
-        let atoms = self
+        let mut atoms = self
             .sorted([why_not.derived.clone().unwrap_or_default(), why_not.chosen.clone()].concat());
-        let base = if why_not.derived.is_some() {
+        let all = atoms.len();
+        atoms.retain(|atom| {
+            !why_not.unrelated.contains(&atom.pred) || why_not.chosen.contains(atom)
+        });
+        let base = if why_not.derived.is_some() && atoms.len() == all {
             "the facts"
         } else {
             "the facts, what the rules derive from them"
         };
         let rest = if atoms.is_empty() { "nothing else".into() } else { self.atoms(&atoms, " ") };
+        let rest = if why_not.assumed.is_empty() {
+            rest
+        } else {
+            line![rest, dim("  assuming "), self.atoms(&why_not.assumed, " ")]
+        };
         let mut doc =
             Doc::of(line![code(goal), format!(" is false in this model: {base}, and "), rest]);
         if why_not.misses.is_empty() {
@@ -33,9 +42,9 @@ impl View<'_> {
     }
 
     fn miss(&self, miss: &Miss) -> Node {
-        let writer = Writer::new(self.symbols, &miss.clause);
+        let writer = self.writer(&miss.clause);
         let condition = |(at, literal): (usize, &Literal)| {
-            let text = code(writer.literal(literal));
+            let text = self.code(writer.literal(literal));
             let verdict = match (miss.failing.contains(&at), literal) {
                 (false, Literal::Compare(_) | Literal::Not(_))
                     if literal.vars().next().is_some() =>
@@ -53,7 +62,7 @@ impl View<'_> {
             Node::leaf(line![styled(Style::Bad, "✗ "), text, verdict])
         };
         let verdict: Line = match &miss.other_head {
-            Some(head) => line![" applies, but its other head ", self.atom(head), " satisfies it:"],
+            Some(head) => line![" applies, but its other head ", self.atom(head), " satisfies it."],
             None => " comes nearest as:".into(),
         };
         let shown =

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::nest::Nest;
 use super::store::{Store, Tuple};
-use crate::engine::ground::Ground;
+use crate::engine::ground::{Ground, Rule};
 use crate::engine::{Event, Instance, Listener};
 use crate::logic::{Budget, Fault, GroundAtom, Place, Role, Stop, Symbols, Table};
 use crate::pipeline::Pipeline;
@@ -72,7 +72,14 @@ impl<'a, 'l> Closure<'a, 'l> {
         plan.possible_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
         plan.ground
             .iter()
-            .try_for_each(|&id| if self.violated { Ok(()) } else { self.run_loop(id) })
+            .try_for_each(|&id| if self.violated { Ok(()) } else { self.run_loop(id) })?;
+        // Instances that a certain atom settles were kept, so such atoms need their facts.
+        for atom in (0..self.ground.atoms.len() as u32).filter(|_| plan.keeps_satisfied) {
+            if self.is_certain(&self.ground.atoms[atom as usize]) {
+                self.ground.push(Rule { heads: &[atom], body: &[], negated: &[] }, None);
+            }
+        }
+        Ok(())
     }
 
     fn load(&mut self, table: &Table) -> Result<(), Stop> {

@@ -299,6 +299,9 @@ impl<'a> Printer<'a> {
             Operator::Divide => '/',
             Operator::Quotient => 'q',
             Operator::Modulo => 'm',
+            Operator::Min => '<',
+            Operator::Max => '>',
+            Operator::Distance => 'd',
         };
         format!("apply('{letter}', {}, {})", self.expr(&sides[0]), self.expr(&sides[1]))
     }

@@ -84,16 +84,10 @@ pub fn known_values(pipeline: &Pipeline) -> Vec<Option<Value>> {
     let numbering = &pipeline.addresses.numbering;
     let mut known: Vec<_> =
         (0..numbering.used as u32).map(|number| Some(numbering.value(number))).collect();
-    for value in pipeline.program.clauses.iter().flat_map(|clause| clause.constants()) {
+    for value in pipeline.program.constants(pipeline.goal()) {
         let number = numbering.number(value) as usize;
         known.resize(known.len().max(number + 1), None);
         known[number] = Some(value);
-    }
-    if let Goal::Pattern { atom, .. } = pipeline.goal() {
-        for value in atom.args.iter().filter_map(|arg| arg.constant()) {
-            known.resize(known.len().max(numbering.number(value) as usize + 1), None);
-            known[numbering.number(value) as usize] = Some(value);
-        }
     }
     known.push(None);
     known

@@ -38,13 +38,19 @@ HELPER value fraction(int64_t top, int64_t bottom) {
     return (value){top / common, bottom / common};
 }
 
-/* The operators are + - * / and, for whole numbers, q (towards zero) and m (sign of the divisor). */
+/* The operators are + - * /, < (the smaller), > (the larger), d (the distance) and, for whole
+   numbers, q (quotient, towards zero) and m (remainder, with the sign of the divisor). */
 HELPER value apply(char op, value a, value b) {
     if (a.bottom == UNDEFINED || b.bottom == UNDEFINED) return (value){0, UNDEFINED};
     if (a.bottom == NOT_A_NUMBER || b.bottom == NOT_A_NUMBER) return failure(UNDEFINED);
     if (a.bottom == TOO_LARGE || b.bottom == TOO_LARGE) return failure(TOO_LARGE);
     if (op == '*') return fraction(product(a.top, b.top), product(a.bottom, b.bottom));
     if (op == '/') return fraction(product(a.top, b.bottom), product(a.bottom, b.top));
+    if (op == '<' || op == '>' || op == 'd') {
+        value gap = apply('-', a, b);
+        if (op == 'd' || gap.bottom == UNDEFINED) return (value){imaxabs(gap.top), gap.bottom};
+        return (gap.top < 0) == (op == '<') ? a : b;
+    }
     if (op == '+' || op == '-') {
         int64_t right = product(op == '-' ? -b.top : b.top, a.bottom);
         return fraction(sum(product(a.top, b.bottom), right), product(a.bottom, b.bottom));

@@ -60,8 +60,10 @@ pub fn construct(statement: Tokenized, source: &Arc<Source>) -> Option<Diagnosti
             [Token::Other('{'), ..] => (if in_body { AGGREGATE } else { CHOICE }, 1),
             [MINUS, MINUS, GREATER, ..] => (GRAMMAR, 3),
             [MINUS, GREATER, ..] if in_body => (IF_THEN, 2),
+            [Token::If, Token::Name(name), Token::Apply, ..] if at == 0 && is_directive(name) => {
+                (DIRECTIVE, 2)
+            }
             [Token::Name(name), Token::Apply, ..] if in_body => (prolog_call(name)?, 1),
-            [Token::If, Token::Name(name), ..] if at == 0 && is_directive(name) => (DIRECTIVE, 2),
             _ => return None,
         };
         Some(Diagnostic::error(message).at(source, statement.span(at..at + length)).help(help))
@@ -77,10 +79,7 @@ fn prolog_call(name: &str) -> Option<Advice> {
 }
 
 fn is_directive(name: &str) -> bool {
-    matches!(
-        name,
-        "dynamic" | "discontiguous" | "use_module" | "initialization" | "set_prolog_flag"
-    )
+    matches!(name, "use_module" | "ensure_loaded" | "op" | "initialization" | "set_prolog_flag")
 }
 
 /// Advice for a predicate that nothing defines, and that Prolog has built in.
@@ -89,7 +88,33 @@ pub fn prolog_predicate(name: &str, arity: usize) -> Option<&'static str> {
         ("write" | "writeln" | "print" | "read", 1) | ("format", 1 | 2) | ("nl", 0) => {
             Some("this is Prolog's input and output; here, a query prints its own answers")
         }
-        ("fail" | "false", 0) => Some("to rule something out, write a negative clause: `:- p(X).`"),
+        (
+            "reverse" | "nth0" | "nth1" | "last" | "select" | "permutation" | "sort" | "msort"
+            | "sum_list" | "maplist" | "var" | "nonvar" | "atom" | "number",
+            _,
+        ) => Some(
+            "of Prolog's library only member, append, length and between are built in; define it in the file",
+        ),
+        ("false", 0) => Some("to rule something out, write a negative clause: `:- p(X).`"),
         _ => None,
     }
+}
+
+/// `:- use_module(library(lists)).` asks for what is there already.
+pub fn imports_lists(tokens: &[Token]) -> bool {
+    use Token::{Apply, Close, Dot, If, Name};
+    matches!(
+        tokens,
+        [
+            If,
+            Name("use_module"),
+            Apply,
+            Name("library"),
+            Apply,
+            Name("lists" | "tabling"),
+            Close,
+            Close,
+            Dot
+        ]
+    )
 }

@@ -22,7 +22,10 @@ pub enum Kind<'s> {
     /// A name, a variable, a number or a quoted text.
     Word(Token<'s>),
     Call(Token<'s>, Vec<Node<'s>>),
-    List,
+    /// The items, and what follows a `|`.
+    List(Vec<Node<'s>>, Option<Box<Node<'s>>>),
+    And(Vec<Node<'s>>),
+    Or(Vec<Node<'s>>),
     Negative(Box<Node<'s>>),
     Arithmetic(Operator, Box<[Node<'s>; 2]>),
     Range(Box<[Node<'s>; 2]>),
@@ -34,9 +37,11 @@ pub enum Kind<'s> {
 pub enum Sentence<'s> {
     Clause {
         heads: Vec<Node<'s>>,
-        body: Vec<Node<'s>>,
+        body: Option<Node<'s>>,
     },
-    Query(Vec<Node<'s>>),
+    Query(Node<'s>),
+    /// `:- dynamic p/1, q/2.` and its like.
+    Declaration(Vec<Node<'s>>),
     /// `#name item as alias, item, ...`
     Directive {
         name: &'s str,
@@ -49,11 +54,30 @@ fn node<'s>(kind: Kind<'s>, tokens: Tokens) -> Node<'s> {
 }
 
 fn word<'s>() -> impl Parser<'s, &'s [Token<'s>], Token<'s>, Extra> + Clone {
-    select! { token @ (Token::Name(_) | Token::Var(_) | Token::Quoted(_)) => token }
+    select! { token @ (Token::Name(_) | Token::Var(_) | Token::Quoted(_) | Token::Iri(_)) => token }
 }
 
 fn literal_value<'s>() -> impl Parser<'s, &'s [Token<'s>], Kind<'s>, Extra> + Clone {
     select! { token @ (Token::Number(_) | Token::Str(_)) => Kind::Word(token) }
+}
+
+/// Conjunctions parted by `;`. A single goal stays what it is.
+fn alternatives<'s>(
+    conjunction: impl Parser<'s, &'s [Token<'s>], Vec<Node<'s>>, Extra> + Clone,
+) -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
+    fn group<'s>(
+        parts: Vec<Node<'s>>,
+        kind: fn(Vec<Node<'s>>) -> Kind<'s>,
+        tokens: Tokens,
+    ) -> Node<'s> {
+        <[Node; 1]>::try_from(parts).map_or_else(|parts| node(kind(parts), tokens), |[only]| only)
+    }
+    let conjunction = conjunction.map_with(|parts, e| group(parts, Kind::And, e.span()));
+    conjunction
+        .separated_by(just(Token::Semicolon))
+        .at_least(1)
+        .collect()
+        .map_with(|parts, e| group(parts, Kind::Or, e.span()))
 }
 
 fn term<'s>() -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
@@ -63,12 +87,16 @@ fn term<'s>() -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
         let call =
             word().then(arguments.delimited_by(just(Token::Apply), just(Token::Close)).or_not());
         let call = call.map(|(name, args)| args.map_or(Kind::Word(name), |a| Kind::Call(name, a)));
-        let list = items.then(just(Token::Bar).then(term.clone()).or_not());
-        let list = list.delimited_by(just(Token::OpenList), just(Token::CloseList)).to(Kind::List);
+        let list =
+            items.collect().then(just(Token::Bar).ignore_then(term.clone()).map(Box::new).or_not());
+        let list = list
+            .delimited_by(just(Token::OpenList), just(Token::CloseList))
+            .map(|(items, tail)| Kind::List(items, tail));
         let open = select! { Token::Open | Token::Apply => () };
         let primary = choice((call, literal_value(), list))
             .map_with(|kind, e| node(kind, e.span()))
-            .or(term.delimited_by(open, just(Token::Close)));
+            .or(alternatives(term.separated_by(just(Token::Comma)).at_least(1).collect())
+                .delimited_by(open, just(Token::Close)));
 
         let sum = select! { Token::Operator(op @ (Operator::Add | Operator::Subtract)) => op };
         let product = select! {
@@ -128,14 +156,21 @@ pub fn sentence<'s>() -> impl Parser<'s, &'s [Token<'s>], Sentence<'s>, Extra> {
     let and = just(Token::Comma).ignored().or(before_s_expression.clone());
     let or = select! { Token::Comma | Token::Bar | Token::Semicolon => () }.or(before_s_expression);
 
-    let body = goal.clone().separated_by(and);
-    let query = just(Token::Ask).ignore_then(body.clone().at_least(1).collect());
+    let body = alternatives(goal.clone().separated_by(and).at_least(1).collect()).boxed();
+    let query = just(Token::Ask).ignore_then(body.clone());
     let item = term().then(just(Token::Name("as")).ignore_then(term()).or_not());
     let directive = select! { Token::Directive(name) => name }
         .then(item.separated_by(just(Token::Comma)).collect())
         .map(|(name, items)| Sentence::Directive { name, items });
     let clause = (goal.separated_by(or).collect())
-        .then(just(Token::If).ignore_then(body.collect()).or_not())
-        .map(|(heads, body)| Sentence::Clause { heads, body: body.unwrap_or_default() });
-    choice((query.map(Sentence::Query), directive, clause)).then_ignore(just(Token::Dot))
+        .then(just(Token::If).ignore_then(body.or_not()).or_not())
+        .map(|(heads, body)| Sentence::Clause { heads, body: body.flatten() });
+    let declares = select! { Token::Name("dynamic" | "table" | "discontiguous") => () };
+    let declaration = just(Token::If)
+        .ignore_then(declares)
+        .ignore_then(term().separated_by(just(Token::Comma)).at_least(1).collect());
+    let declaration = declaration
+        .filter(|items: &Vec<Node>| items.iter().all(|item| !matches!(item.kind, Kind::Word(_))));
+    choice((query.map(Sentence::Query), directive, declaration.map(Sentence::Declaration), clause))
+        .then_ignore(just(Token::Dot))
 }

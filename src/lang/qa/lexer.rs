@@ -16,6 +16,8 @@ pub enum Token<'s> {
     Quoted(&'s str),
     Str(&'s str),
     Number(&'s str),
+    /// `<iri>` or `prefix:name`, as written.
+    Iri(&'s str),
     Directive(&'s str),
     /// A `(` that touches the name before it.
     Apply,
@@ -196,7 +198,12 @@ impl<'s> Lexer<'s> {
     fn touches_operand(&self) -> bool {
         let operand = matches!(
             self.previous.0,
-            Token::Name(_) | Token::Var(_) | Token::Number(_) | Token::Quoted(_) | Token::Close
+            Token::Name(_)
+                | Token::Var(_)
+                | Token::Number(_)
+                | Token::Quoted(_)
+                | Token::Iri(_)
+                | Token::Close
         );
         operand && self.previous.1 == self.position
     }
@@ -204,10 +211,15 @@ impl<'s> Lexer<'s> {
     fn token(&self, rest: &'s str, first: char) -> (Token<'s>, usize) {
         let after = &rest[first.len_utf8()..];
         let word_follows = || after.starts_with(starts_word);
+        if let Some(length) = iri_length(rest).filter(|_| !self.touches_operand()) {
+            return (Token::Iri(&rest[..length]), length);
+        }
         match first {
             '(' => {
-                let named =
-                    matches!(self.previous.0, Token::Name(_) | Token::Var(_) | Token::Quoted(_));
+                let named = matches!(
+                    self.previous.0,
+                    Token::Name(_) | Token::Var(_) | Token::Quoted(_) | Token::Iri(_)
+                );
                 (if named && self.touches_operand() { Token::Apply } else { Token::Open }, 1)
             }
             '\'' | '"' => quoted(rest, first),
@@ -235,6 +247,21 @@ impl<'s> Lexer<'s> {
                     .map_or((Token::Other(first), first.len_utf8()), |(s, token)| (*token, s.len()))
             }),
         }
+    }
+}
+
+/// The length of the `<scheme:...>` or `prefix:name` that the text starts with.
+fn iri_length(text: &str) -> Option<usize> {
+    let inner = text.strip_prefix('<');
+    let body = inner.unwrap_or(text);
+    let prefix = if body.starts_with(char::is_lowercase) { word_length(body) } else { 0 };
+    let local = body[prefix..].strip_prefix(':')?;
+    match inner {
+        Some(_) => local
+            .find(|c: char| c.is_whitespace() || "<>\"".contains(c))
+            .filter(|&end| prefix > 0 && local[end..].starts_with('>'))
+            .map(|end| prefix + end + 3),
+        None => local.starts_with(continues_word).then(|| prefix + 1 + word_length(local)),
     }
 }
 

@@ -63,7 +63,7 @@ fn ends_operand(token: Token) -> bool {
 
 fn starts_operand(token: Token) -> bool {
     use Token::*;
-    matches!(token, Name(_) | Var(_) | Quoted(_) | Str(_) | Number(_) | Open)
+    matches!(token, Name(_) | Var(_) | Iri(_) | Quoted(_) | Str(_) | Number(_) | Open)
 }
 
 impl Context<'_> {
@@ -174,6 +174,13 @@ impl Context<'_> {
     }
 
     fn missing_separator(&self) -> Option<Diagnostic> {
+        // With a space before it, a bracket is read as an S-expression, which fails further on.
+        let spaced = self
+            .open_bracket()
+            .filter(|&open| open > 0 && self.statement.tokens[open] == Token::Open);
+        if let Some(open) = spaced.filter(|&open| matches!(self.statement.tokens[open - 1], Token::Name(name) if !["not", "is", "mod"].contains(&name))) {
+            return Self { at: open, ..*self }.missing_separator();
+        }
         let previous = self.previous().filter(|&token| ends_operand(token))?;
         let Some(found) = self.found() else { return Some(self.missing_stop()) };
         let bytes = self.statement.bytes;
@@ -220,8 +227,8 @@ impl Context<'_> {
             (_, Some(Token::Bar | Token::Semicolon))
                 if in_body || self.open_bracket().is_some() =>
             {
-                let help = "write one clause for each alternative";
-                self.error(at, "\"or\" may stand only between heads", help)
+                let help = "in a body it is written `;`, between two goals";
+                self.error(at, "\"or\" cannot stand here", help)
             }
             (_, Some(Token::If)) if in_body => self.error(
                 at,

@@ -8,6 +8,7 @@ mod facts;
 pub mod foreign;
 mod grammar;
 pub mod lexer;
+pub mod library;
 mod lower;
 mod mistakes;
 mod statements;
@@ -42,6 +43,19 @@ fn read_with(source: &Arc<Source>, reader: &mut Reader, fast: bool) -> Result<Ve
     let mut lowering = Lowering::new(source, reader);
     let (mut lexer, mut batch) = (Lexer::new(&source.text), Batch::default());
     let mut scanner = facts::Scanner::default();
+    // A `#const` holds for the whole text, so those are read first.
+    if source.text.contains("#const") {
+        let (mut constants, mut lexer) = (Batch::default(), lexer.clone());
+        while lexer.skip_blanks() {
+            let is_constant =
+                matches!(lexer.clone().next(), Some((lexer::Token::Directive("const"), _)));
+            if is_constant { &mut constants } else { &mut batch }
+                .take_statement(&mut lexer, budget)?;
+        }
+        constants.parse(&mut lowering)?;
+        batch.parse(&mut lowering)?;
+        return Ok(lowering.finish());
+    }
     while lexer.skip_blanks() {
         budget.spend(10)?;
         if fast && let Some(end) = scanner.scan(&source.text, lexer.offset(), &mut lowering) {

@@ -91,6 +91,9 @@ impl<'s> Batch<'s> {
         for (start, &end) in starts.zip(&self.ends) {
             let statement =
                 Tokenized { tokens: &self.tokens[start..end], bytes: &self.bytes[start..end] };
+            if foreign::imports_lists(statement.tokens) {
+                continue;
+            }
             let refusal = mistakes::too_complex(statement, source);
             if let Some(refusal) = refusal.or_else(|| foreign::construct(statement, source)) {
                 lowering.report(refusal);
@@ -144,6 +147,7 @@ pub fn completeness(text: &str) -> Completeness {
         | Token::Number(_)
         | Token::Quoted(_)
         | Token::Str(_)
+        | Token::Iri(_)
         | Token::CloseList
             if depth == 0 && first == Some(Token::Ask) =>
         {

@@ -5,10 +5,11 @@ use std::fmt::Write;
 use smallvec::SmallVec;
 
 use super::lexer::{continues_word, is_zero_padded, starts_variable, starts_word};
-use crate::logic::symbols::NIL;
+use crate::lang::{Language, n3};
+use crate::logic::symbols::{CONS, NIL};
 use crate::logic::{
-    Atom, Clause, Comparator, Comparison, Constant, Expr, GroundAtom, Literal, Operator, Pred,
-    Role, Symbols, Term, Value,
+    Atom, Build, Clause, Comparator, Comparison, Constant, Expr, GroundAtom, Literal, Operator,
+    Pred, Role, Symbols, Term, Value, Var,
 };
 
 fn is_word(text: &str) -> bool {
@@ -83,9 +84,12 @@ fn push_start(
         Constant::Str(text) => push_quoted(out, text, '"'),
         Constant::Number(number) => drop(write!(out, "{number}")),
         Constant::Var(index) => drop(write!(out, "_{}", index + 1)),
-        Constant::Iri(iri) => drop(write!(out, "<{iri}>")),
+        Constant::Iri(iri) => out.push_str(&n3::write::iri(iri, &symbols.prefixes, is_word)),
         Constant::Blank(label) => drop(write!(out, "_:{label}")),
         Constant::Invented(name) => out.push_str(name),
+        Constant::Compound(..) if n3::write::is_rdf(symbols, value) => {
+            out.push_str(&n3::write::term(symbols, value, Some(&symbols.prefixes)))
+        }
         Constant::Compound(functor, args) => {
             if let Some((item, tail)) = symbols.list_cell(value) {
                 return rest.extend([
@@ -116,7 +120,10 @@ pub fn value(symbols: &Symbols, value: Value) -> String {
 pub fn predicate(symbols: &Symbols, pred: Pred) -> String {
     let (name, mut out) = (symbols.pred_name(pred), String::new());
     match (name, symbols.arity(pred)) {
-        ("true", 0) => push_quoted(&mut out, name, '\''),
+        _ if !matches!(symbols.get(symbols.pred_symbol(pred)), Constant::Name(_)) => {
+            return value(symbols, symbols.pred_symbol(pred));
+        }
+        ("true" | "fail", 0) => push_quoted(&mut out, name, '\''),
         (_, 1..) if is_word(name) && name != "not" => out.push_str(name),
         _ => push_name(&mut out, name),
     }
@@ -136,7 +143,42 @@ pub fn call(name: String, args: impl Iterator<Item = String>, comma: &str) -> St
 
 /// The compact form that answers and JSON use, with no space after a comma.
 pub fn ground(symbols: &Symbols, atom: &GroundAtom) -> String {
-    call(predicate(symbols, atom.pred), atom.args.iter().map(|&arg| value(symbols, arg)), ",")
+    ground_in(Language::Qa, symbols, atom)
+}
+
+pub fn ground_in(language: Language, symbols: &Symbols, atom: &GroundAtom) -> String {
+    applied(
+        language,
+        symbols,
+        atom.pred,
+        atom.args.iter().map(|&arg| language.value(symbols, arg, false)).collect(),
+        ",",
+    )
+}
+
+/// An auxiliary predicate is written as the part of a body that it stands for.
+fn applied(
+    language: Language,
+    symbols: &Symbols,
+    pred: Pred,
+    args: Vec<String>,
+    comma: &str,
+) -> String {
+    let meanings = &symbols.meanings[pred];
+    let spell = |clause: &Clause| {
+        let given = clause.heads[0].vars().zip(args.iter().cloned()).collect();
+        Writer::with_names(language, symbols, clause, given).body(clause)
+    };
+    match &meanings.iter().map(spell).collect::<Vec<_>>()[..] {
+        [] => language
+            .atom(symbols, pred, &args)
+            .unwrap_or_else(|| call(predicate(symbols, pred), args.iter().cloned(), comma)),
+        [only] if only.len() == 1 => only[0].clone(),
+        bodies => format!(
+            "({})",
+            bodies.iter().map(|body| body.join(", ")).collect::<Vec<_>>().join(" ; ")
+        ),
+    }
 }
 
 pub fn clause(symbols: &Symbols, clause: &Clause) -> String {
@@ -163,6 +205,9 @@ fn operator(operator: Operator) -> (&'static str, u8) {
         Operator::Divide => ("/", 2),
         Operator::Quotient => ("//", 2),
         Operator::Modulo => ("mod", 2),
+        Operator::Min => ("min", 3),
+        Operator::Max => ("max", 3),
+        Operator::Distance => ("abs", 3),
     }
 }
 
@@ -173,6 +218,10 @@ pub fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> Strin
             let text = leaf(*term);
             let fraction = text.contains('/') && !text.starts_with(['\'', '"']);
             (text, if fraction { 2 } else { 3 })
+        }
+        Expr::Apply(Operator::Distance, sides) => (format!("abs({})", expr(&sides[0], 0, leaf)), 3),
+        Expr::Apply(op @ (Operator::Min | Operator::Max), sides) => {
+            (call(operator(*op).0.into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
         }
         Expr::Apply(op, sides) => {
             let (spelling, strength) = operator(*op);
@@ -186,7 +235,16 @@ pub fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> Strin
 
 pub fn comparison<T: Copy>(comparison: &Comparison<T>, leaf: &impl Fn(T) -> String) -> String {
     let (left, right) = (expr(&comparison.left, 0, leaf), expr(&comparison.right, 0, leaf));
-    format!("{left} {} {right}", comparator(comparison.comparator))
+    // Only `is` says that a call such as `abs(X)` computes, and is no term.
+    let is_call = |side: &Expr<T>| {
+        matches!(side, Expr::Apply(Operator::Min | Operator::Max | Operator::Distance, _))
+    };
+    let spelling = match comparison.comparator {
+        Comparator::Equal if is_call(&comparison.left) || is_call(&comparison.right) => "is",
+        Comparator::NotEqual if is_call(&comparison.left) || is_call(&comparison.right) => "=\\=",
+        other => comparator(other),
+    };
+    format!("{left} {spelling} {right}")
 }
 
 /// `a | b :- c, d.` from its parts.
@@ -202,14 +260,30 @@ pub fn rule(heads: &[String], body: &[String]) -> String {
 /// Writes the parts of one clause, giving each of its variables a name of its own.
 pub struct Writer<'a> {
     symbols: &'a Symbols,
+    language: Language,
     pub names: Vec<String>,
+    /// The function terms that are written where their variables stand.
+    inlined: Vec<Build>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(symbols: &'a Symbols, clause: &Clause) -> Self {
+        Self::with_names(Language::Qa, symbols, clause, Vec::new())
+    }
+
+    /// Terms and atoms are written as `language` has them, and the `given` variables as these texts.
+    pub fn with_names(
+        language: Language,
+        symbols: &'a Symbols,
+        clause: &Clause,
+        given: Vec<(Var, String)>,
+    ) -> Self {
         let mut occurrences = vec![0; clause.vars.len()];
         clause.terms().filter_map(Term::var).for_each(|var| occurrences[var as usize] += 1);
         let spell = |&name: &Value| match symbols.text(name) {
+            name if name != "_" && matches!(language, Language::N3 | Language::Psoa) => {
+                format!("?{name}")
+            }
             name if name.starts_with(starts_variable) => name.to_string(),
             name => format!("*{name}"),
         };
@@ -225,40 +299,95 @@ impl<'a> Writer<'a> {
                 names[index] = { numbered }.find(|name| !names.contains(name)).unwrap_or_default();
             }
         }
-        Self { symbols, names }
+        let mut fixed = vec![false; names.len()];
+        given
+            .into_iter()
+            .for_each(|(var, name)| (names[var as usize], fixed[var as usize]) = (name, true));
+        let mut writer = Self { language, symbols, names, inlined: Vec::new() };
+        for build in clause.builds() {
+            if let Some(var) = build.whole.var().map(|var| var as usize)
+                && symbols.text(clause.vars[var]) == "_"
+                && !fixed[var]
+            {
+                build
+                    .parts
+                    .iter()
+                    .chain([&build.whole])
+                    .filter_map(|part| part.var())
+                    .for_each(|var| fixed[var as usize] = true);
+                writer.names[var] = writer.built(build);
+                writer.inlined.push(build.clone());
+            }
+        }
+        writer
+    }
+
+    fn built(&self, build: &Build) -> String {
+        let parts: Vec<String> = build.parts.iter().map(|&part| self.term(part)).collect();
+        match &parts[..] {
+            [item, rest]
+                if self.language == Language::N3
+                    && let Some(others) = rest.strip_prefix('(') =>
+            {
+                format!("({item} {others}").replace(" )", ")")
+            }
+            _ if self.language == Language::Psoa => crate::lang::psoa::write::call(
+                self.term(Term::Const(build.functor)),
+                parts.into_iter(),
+            ),
+            [item, rest] if self.symbols.text(build.functor) == CONS => {
+                match rest.strip_prefix('[') {
+                    Some("]") => format!("[{item}]"),
+                    Some(others) => format!("[{item}, {others}"),
+                    None => format!("[{item} | {rest}]"),
+                }
+            }
+            _ => call(value(self.symbols, build.functor), parts.into_iter(), ", "),
+        }
     }
 
     pub fn term(&self, term: Term) -> String {
         match term {
             Term::Var(var) => self.names[var as usize].clone(),
-            Term::Const(constant) => value(self.symbols, constant),
+            Term::Const(constant) => self.language.value(self.symbols, constant, false),
         }
     }
 
     pub fn atom(&self, atom: &Atom) -> String {
-        call(predicate(self.symbols, atom.pred), atom.args.iter().map(|&arg| self.term(arg)), ", ")
+        applied(
+            self.language,
+            self.symbols,
+            atom.pred,
+            atom.args.iter().map(|&arg| self.term(arg)).collect(),
+            ", ",
+        )
     }
 
     pub fn literal(&self, literal: &Literal) -> String {
         match literal {
             Literal::Atom(atom) => self.atom(atom),
             Literal::Not(atom) => format!("not {}", self.atom(atom)),
-            Literal::Build(build) => {
-                let parts = build.parts.iter().map(|&part| self.term(part));
-                let term = call(value(self.symbols, build.functor), parts, ", ");
-                format!("{} = {term}", self.term(build.whole))
-            }
+            Literal::Build(build) => format!("{} = {}", self.term(build.whole), self.built(build)),
             Literal::Compare(compare) => comparison(compare, &|term| self.term(term)),
         }
     }
 
     /// Whether the literal is one that the user wrote.
     pub fn shows(&self, literal: &Literal) -> bool {
-        literal.atom().is_none_or(|atom| self.symbols.role(atom.pred) != Role::Universe)
+        match literal {
+            Literal::Build(build) => !self.inlined.contains(build),
+            Literal::Atom(atom) => self.symbols.role(atom.pred) != Role::Universe,
+            _ => true,
+        }
     }
 
     pub fn body(&self, clause: &Clause) -> Vec<String> {
-        clause.body.iter().map(|literal| self.literal(literal)).collect()
+        clause
+            .body
+            .iter()
+            .filter(|literal| literal.atom().is_some() || self.shows(literal))
+            .map(|literal| self.literal(literal))
+            .collect()
     }
 
     pub fn clause(&self, clause: &Clause) -> String {

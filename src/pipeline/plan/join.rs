@@ -71,7 +71,7 @@ fn differs_from(literal: &Literal, var: Slot) -> Option<Slot> {
     let (a, b) =
         comparison.plain_sides().filter(|_| comparison.comparator == Comparator::NotEqual)?;
     let (a, b) = (a.var()?, b.var()?);
-    (a != b && (a == var || b == var)).then_some(a + b - var)
+    (a != b && (a == var || b == var)).then_some(if a == var { b } else { a })
 }
 
 fn slot(term: Term) -> Slot {

@@ -125,6 +125,8 @@ async fn run(connection: &Json, trust: bool) -> Served {
         let _ =
             iopub.send(wire.encode(&request, "status", &json!({"execution_state": "idle"}))).await;
         if request.kind() == "shutdown_request" {
+            // The sockets write in the background, and need a moment before the process ends.
+            tokio::time::sleep(std::time::Duration::from_millis(200)).await;
             return Ok(());
         }
     }

@@ -58,7 +58,7 @@ fn pieces(grid: &Grid) -> Vec<Vec<Line>> {
         .iter()
         .fold(1usize, |total, column| total.saturating_mul(column.set.runs().len()));
     let strides = || grid.columns.iter().map(|column| column.stride).zip((0..).map(letter));
-    if total > MOST_PIECES {
+    if total > MOST_PIECES || grid.columns.len() > 2 && total > 1 {
         let ranks = strides().map(|(stride, name)| {
             (stride, format!("{}rank({name})", if stride == 1 { "" } else { " " }))
         });

@@ -1,8 +1,10 @@
 //! The stages between a knowledge base and its answers. Each shows a value of the pipeline.
 
 mod bits;
+pub mod negation;
 mod rewriting;
 mod sets;
+pub mod translation;
 
 use serde_json::{Value as Json, json};
 
@@ -12,128 +14,120 @@ use super::{
 };
 use crate::engine::Problem;
 use crate::export::c;
+use crate::lang::psoa::{self, passes::PASSES};
 use crate::logic::Query;
 use crate::pipeline::{Pipeline, Program};
 
-/// What the stages are of.
+/// What the stages of the model generator are of.
 pub struct Subject<'a> {
-    pub query: Option<&'a Query>,
-    pub problem: &'a Problem,
+    pub title: &'a str,
     pub pipeline: &'a Pipeline,
+}
+
+pub enum Show {
+    /// PSOA after so many passes, or mapped to Prolog.
+    Psoa(Option<usize>),
+    Clauses(fn(&View, &str, &Problem) -> Doc),
+    /// A pass of the model generator, and its size in a few words.
+    Bits(fn(&View, &Subject) -> Doc, fn(&Pipeline) -> String),
+    Ground(negation::Show),
 }
 
 pub struct Stage {
     pub name: &'static str,
-    pub aliases: &'static [&'static str],
     pub summary: &'static str,
-    size: fn(&View, &Subject) -> String,
-    pub show: fn(&View, &Subject) -> Doc,
+    pub show: Show,
 }
 
 fn size_of(program: &Program) -> String {
     census(program.fact_count(), program.clauses.iter().map(|clause| &**clause))
 }
 
+const fn stage(name: &'static str, summary: &'static str, show: Show) -> Stage {
+    Stage { name, summary, show }
+}
+
+const fn psoa_pass(index: usize) -> Stage {
+    stage(PASSES[index].0, PASSES[index].1, Show::Psoa(Some(index + 1)))
+}
+
+#[rustfmt::skip]
 pub const STAGES: &[Stage] = &[
-    Stage {
-        name: "clauses",
-        aliases: &[],
-        summary: "the knowledge base as clauses",
-        size: |view, _| size_of(&Program::of(view.knowledge)),
-        show: rewriting::clauses,
-    },
-    Stage {
-        name: "relevant",
-        aliases: &["relevance"],
-        summary: "the clauses that the query or a negative clause needs",
-        size: |_, subject| size_of(&subject.pipeline.relevant),
-        show: rewriting::relevant,
-    },
-    Stage {
-        name: "magic",
-        aliases: &[],
-        summary: "the clauses restricted to the query's constants",
-        size: |_, subject| count(subject.pipeline.magic.parts.len(), "predicate") + " restricted",
-        show: rewriting::magic,
-    },
-    Stage {
-        name: "unfold",
-        aliases: &["unfolded"],
-        summary: "the clauses before and after unfolding",
-        size: |_, subject| size_of(&subject.pipeline.unfolded.program),
-        show: rewriting::unfold,
-    },
-    Stage {
-        name: "approx",
-        aliases: &[],
-        summary: "the clauses over one set for each argument",
-        size: |_, subject| count(subject.pipeline.approx.len(), "clause") + " over sets",
-        show: sets::approx,
-    },
-    Stage {
-        name: "support",
-        aliases: &[],
-        summary: "the atoms that a model could hold",
-        size: |_, subject| {
-            sets::support_size(subject.pipeline)
-                .map_or("open-ended".into(), |size| number(size) + " atoms")
-        },
-        show: sets::support,
-    },
-    Stage {
-        name: "address",
-        aliases: &["addresses"],
-        summary: "symbol numbers, and the bit of each atom",
-        size: |_, subject| bits::address_size(subject.pipeline),
-        show: bits::address,
-    },
-    Stage {
-        name: "limit",
-        aliases: &["digitalize"],
-        summary: "the clauses over addresses, with each variable's range",
-        size: |_, subject| {
-            count(subject.pipeline.limited.iter().filter(|l| l.ranges.is_some()).count(), "clause")
-                + " over addresses"
-        },
-        show: bits::limit,
-    },
-    Stage {
-        name: "c",
-        aliases: &[],
-        summary: "the generated solver",
-        size: |_, subject| count(subject.pipeline.plan.loops.len(), "loop nest"),
-        show: generated,
-    },
+    psoa_pass(0), psoa_pass(1), psoa_pass(2), psoa_pass(3), psoa_pass(4), psoa_pass(5),
+    stage("prolog", "PSOA mapped to memterm, tupterm and sloterm", Show::Psoa(None)),
+    stage("clauses", "the knowledge base as clauses", Show::Clauses(rewriting::clauses)),
+    stage("relevant", "the clauses that the query or a negative clause needs", Show::Clauses(rewriting::relevant)),
+    stage("magic", "the clauses restricted to the query's constants",
+        Show::Bits(rewriting::magic, |p| count(p.magic.parts.len(), "predicate") + " restricted")),
+    stage("unfold", "the clauses before and after unfolding",
+        Show::Bits(rewriting::unfold, |p| size_of(&p.unfolded.program))),
+    stage("approx", "the clauses over one set for each argument",
+        Show::Bits(sets::approx, |p| count(p.approx.len(), "clause") + " over sets")),
+    stage("support", "the atoms that a model could hold",
+        Show::Bits(sets::support, |p| sets::support_size(p).map_or("open-ended".into(), |size| number(size) + " atoms"))),
+    stage("address", "symbol numbers, and the bit of each atom", Show::Bits(bits::address, bits::address_size)),
+    stage("limit", "the clauses over addresses, with each variable's range",
+        Show::Bits(bits::limit, |p| count(p.limited.iter().flat_map(|l| &l.ranges).count(), "clause") + " over addresses")),
+    stage("c", "the generated solver", Show::Bits(generated, |p| count(p.plan.loops.len(), "loop nest"))),
+    stage("remainder", "the ground rules, simplified within their loops", Show::Ground(negation::remainder)),
+    stage("layers", "the components of the remainder, lowest first", Show::Ground(negation::layers)),
+    stage("hypotheses", "the atoms that may be assumed, and the decisive sets", Show::Ground(negation::hypotheses)),
 ];
 
+const ALIASES: [(&str, &str); 3] =
+    [("unfolded", "unfold"), ("addresses", "address"), ("digitalize", "limit")];
+
 pub fn find(name: &str) -> Option<&'static Stage> {
-    STAGES.iter().find(|stage| stage.name == name || stage.aliases.contains(&name))
+    let name = ALIASES.iter().find(|alias| alias.0 == name).map_or(name, |alias| alias.1);
+    STAGES.iter().find(|stage| stage.name == name)
 }
 
-impl Subject<'_> {
-    pub fn title(&self) -> String {
-        self.query.map_or("all predicates".into(), |query| format!("?- {}", query.text))
-    }
+pub fn title(query: Option<&Query>) -> String {
+    query.map_or("all predicates".into(), |query| format!("?- {}", query.text))
 }
 
-pub fn overview(view: &View, subject: &Subject) -> Doc {
-    let mut doc = Doc::of(line![heading("The pipeline for "), code(subject.title())]);
-    let row = |(index, stage): (usize, &Stage)| {
-        let arrow = dim(if index == 0 { "  " } else { "↓ " });
+/// The stages that this problem passes through.
+pub fn overview(view: &View, title: &str, problem: &Problem, subject: Option<&Subject>) -> Doc {
+    let mut doc = Doc::of(line![heading("The pipeline for "), code(title)]);
+    let size = |stage: &Stage| match (&stage.show, subject) {
+        (Show::Clauses(_), _) if stage.name == "clauses" => {
+            Some(size_of(&Program::of(view.knowledge)))
+        }
+        (Show::Clauses(_), _) => Some(size_of(&problem.relevant(view.symbols))),
+        (Show::Bits(_, size), Some(subject)) => Some(size(subject.pipeline)),
+        (Show::Ground(_), Some(subject)) => {
+            subject.pipeline.dependencies.negative_loops().next().map(|_| stage.summary.into())
+        }
+        (Show::Psoa(_), _) if psoa::is_used(view.knowledge) => Some(stage.summary.into()),
+        _ => None,
+    };
+    let row = |(index, (name, size)): (usize, (&str, String))| {
         vec![
-            line![arrow, styled(super::Style::Keyword, stage.name)],
-            Line::from((stage.size)(view, subject)),
+            line![dim(if index == 0 { "  " } else { "↓ " }), styled(super::Style::Keyword, name)],
+            Line::from(size),
         ]
     };
-    doc.table(STAGES.iter().enumerate().map(row).collect());
-    doc.text(dim("Each is shown by its name, as in `:stage support`."));
+    doc.table(
+        STAGES
+            .iter()
+            .filter_map(|stage| Some((stage.name, size(stage)?)))
+            .enumerate()
+            .map(row)
+            .collect(),
+    );
+    doc.text(format!(
+        "The engine is `{}`: {}.",
+        if subject.is_some() { "models" } else { "backward" },
+        problem.reason
+    ));
+    doc.text(dim("Each stage is shown by its name, as in `:stage relevant`."));
     doc
 }
 
-pub fn as_json(view: &View, subject: &Subject, name: &str, doc: &Doc) -> Json {
-    match name {
-        "support" => sets::support_json(view, subject.pipeline),
-        "address" => bits::address_json(view, subject.pipeline),
+pub fn as_json(view: &View, pipeline: Option<&Pipeline>, name: &str, doc: &Doc) -> Json {
+    match (name, pipeline) {
+        ("support", Some(pipeline)) => sets::support_json(view, pipeline),
+        ("address", Some(pipeline)) => bits::address_json(view, pipeline),
         _ => json!({"stage": name, "text": terminal::plain(doc), "truncated": view.cut.get()}),
     }
 }
@@ -141,7 +135,7 @@ pub fn as_json(view: &View, subject: &Subject, name: &str, doc: &Doc) -> Json {
 fn generated(view: &View, subject: &Subject) -> Doc {
     let source = match c::export(
         subject.pipeline,
-        &subject.title(),
+        subject.title,
         &|value| view.value(value),
         view.symbols,
     ) {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Subject, size_of};
+use crate::engine::Problem;
 use crate::logic::{Clause, Role, Statement};
 use crate::pipeline::Program;
 use crate::pipeline::unfold::Decision;
@@ -43,19 +44,16 @@ fn difference(program: &Program, other: &Program) -> Program {
     }
 }
 
-pub fn clauses(view: &View, _: &Subject) -> Doc {
+pub fn clauses(view: &View, _: &str, _: &Problem) -> Doc {
     let mut doc = Doc::of(heading(format!("Clauses: {}", size_of(&Program::of(view.knowledge)))));
     view.clauses(&mut doc, view.knowledge.statement_count(), view.knowledge.statements());
     doc
 }
 
-pub fn relevant(view: &View, subject: &Subject) -> Doc {
-    let (kept, all) = (&subject.pipeline.relevant, &subject.problem.program);
-    let mut doc = Doc::of(line![
-        heading("Relevant to "),
-        code(subject.title()),
-        format!(": {}", size_of(kept))
-    ]);
+pub fn relevant(view: &View, title: &str, problem: &Problem) -> Doc {
+    let (kept, all) = (&problem.relevant(view.symbols), &problem.program);
+    let mut doc =
+        Doc::of(line![heading("Relevant to "), code(title), format!(": {}", size_of(kept))]);
     list(view, &mut doc, kept);
     doc.text(dim(format!(
         "Left out, since neither the query nor a negative clause needs it: {}.",
@@ -149,9 +147,7 @@ pub fn unfold(view: &View, subject: &Subject) -> Doc {
     list(view, &mut doc, &unfolded.program);
     let reshaped = difference(&subject.pipeline.program, &unfolded.program).clauses;
     if !reshaped.is_empty() {
-        doc.text(heading(
-            "Then many clauses of one shape become a table, and long joins are split",
-        ));
+        doc.text(heading("Then long joins are split"));
         view.clauses(&mut doc, reshaped.len(), reshaped.iter());
     }
     doc

@@ -2,6 +2,7 @@
 
 mod directive;
 mod scope;
+mod term;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,11 +11,10 @@ use super::Input;
 use super::grammar::{Kind, Node, Sentence};
 use super::lexer::Token;
 use super::statements::Tokenized;
-use crate::lang::Reader;
-use crate::logic::{
-    Clause, Diagnostic, Pred, PredMap, Query, Source, Stop, Symbols, Table, Unit, Value,
-};
-use scope::{Argument, Scope};
+use crate::lang::body::{self, Body};
+use crate::lang::{Facts, Reader};
+use crate::logic::{Clause, Diagnostic, Pred, PredMap, Source, Stop, Symbols, Unit, Value};
+use scope::{Argument, Defined, Scope};
 
 pub const MAX_ARITY: usize = 255;
 const MAX_BODY: usize = 1000;
@@ -24,17 +24,17 @@ pub struct Lowering<'a, 'r> {
     source: &'a Arc<Source>,
     reader: &'a mut Reader<'r>,
     unit: Unit,
-    tables: Vec<Table>,
-    table_of: PredMap<Option<usize>>,
+    facts: Facts,
     used: PredMap<bool>,
     inputs: Vec<Input>,
+    defined: Defined,
 }
 
 impl<'a, 'r> Lowering<'a, 'r> {
     pub fn new(source: &'a Arc<Source>, reader: &'a mut Reader<'r>) -> Self {
         let unit = Unit::new(Arc::clone(source));
-        let (tables, table_of, used, inputs) = Default::default();
-        Self { source, reader, unit, tables, table_of, used, inputs }
+        let (facts, used, inputs, defined) = Default::default();
+        Self { source, reader, unit, facts, used, inputs, defined }
     }
 
     pub fn source(&self) -> &'a Arc<Source> {
@@ -51,20 +51,19 @@ impl<'a, 'r> Lowering<'a, 'r> {
 
     #[inline]
     pub fn add_fact(&mut self, pred: Pred, row: &[Value], offset: usize) {
-        let index = *self.table_of[pred].get_or_insert_with(|| {
-            self.tables.push(Table::new(pred, row.len()));
-            self.tables.len() - 1
-        });
-        self.tables[index].push(row, Some(self.source.place(offset)));
+        self.facts.push(pred, row, self.source.place(offset));
     }
 
     pub fn add(&mut self, sentence: Sentence, statement: Tokenized) -> Result<(), Stop> {
         let added = match sentence {
-            Sentence::Clause { heads, body } => match (&heads[..], &body[..]) {
-                ([fact], []) if is_ground_atom(fact) => return self.add_facts(fact, statement),
-                _ => self.add_clause(&heads, &body, statement),
+            Sentence::Clause { heads, body } => match (&heads[..], &body) {
+                ([fact], None) if is_ground_atom(fact) => return self.add_facts(fact, statement),
+                _ => self.add_clause(&heads, body.as_ref(), statement),
             },
             Sentence::Query(body) => self.add_query(&body, statement),
+            Sentence::Declaration(items) => self
+                .signatures(items.iter(), statement)
+                .map(|preds| self.unit.declared.extend(preds)),
             Sentence::Directive { name, items } => self.add_directive(name, &items, statement),
         };
         self.reader.diagnostics.extend(added.err());
@@ -73,7 +72,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
 
     /// Adds a fact, or one for each combination from its ranges.
     fn add_facts(&mut self, fact: &Node, statement: Tokenized) -> Result<(), Stop> {
-        let mut scope = Scope::new(self.source, statement, self.reader.symbols);
+        let mut scope = self.scope(statement);
         let (pred, arguments) = match scope.fact(fact).and_then(|fact| within_limit(fact, &scope)) {
             Ok(fact) => fact,
             Err(error) => {
@@ -93,52 +92,66 @@ impl<'a, 'r> Lowering<'a, 'r> {
         Ok(())
     }
 
-    fn clause(
+    fn scope<'s>(&'s mut self, statement: Tokenized<'s>) -> Scope<'s> {
+        Scope::new(self.source, statement, self.reader.symbols, &self.defined)
+    }
+
+    /// Reads a clause or a query; `finish` makes its clauses, of which the first is linted.
+    fn read<T>(
         &mut self,
-        heads: &[Node],
-        body: &[Node],
+        (heads, body): (&[Node], Option<&Node>),
         statement: Tokenized,
-    ) -> Result<Clause, Diagnostic> {
-        let mut scope = Scope::new(self.source, statement, self.reader.symbols);
-        if body.len() > MAX_BODY {
+        finish: impl FnOnce(&Clause, &Body, &mut Symbols) -> (T, Option<Clause>),
+    ) -> Result<T, Diagnostic> {
+        let mut scope = self.scope(statement);
+        if matches!(body.map(|body| &body.kind), Some(Kind::And(goals)) if goals.len() > MAX_BODY) {
             let error = scope.error_in_statement(format!("a body has at most {MAX_BODY} goals"));
             return Err(error.help("give a part of it a predicate of its own"));
         }
-        let clause = scope.clause(heads, body)?;
-        let warnings = scope.warnings(&clause);
-        self.unit.uses.extend(scope.into_uses().filter(|(pred, _)| self.used.insert(*pred)));
-        self.reader.diagnostics.extend(warnings);
-        Ok(clause)
+        let (frame, body) = scope.clause(heads, body)?;
+        scope.check_negated()?;
+        let (result, first) = finish(&frame, &body, scope.symbols);
+        let (warnings, uses) = (first.map(|clause| scope.warnings(&clause)), scope.into_uses());
+        self.unit.uses.extend(uses.filter(|(pred, _)| self.used.insert(*pred)));
+        self.reader.diagnostics.extend(warnings.into_iter().flatten());
+        Ok(result)
     }
 
-    fn add_clause(&mut self, heads: &[Node], body: &[Node], statement: Tokenized) -> Lowered {
-        if heads.is_empty() && body.is_empty() {
+    fn add_clause(&mut self, heads: &[Node], body: Option<&Node>, statement: Tokenized) -> Lowered {
+        if heads.is_empty() && body.is_none() {
             let error = Diagnostic::error("this statement is empty");
             return Err(error.at(self.source, statement.whole()).help("remove it"));
         }
-        let clause = self.clause(heads, body, statement)?;
-        match clause.as_fact() {
-            Some(fact) => self.add_fact(fact.pred, &fact.args, statement.whole().start),
-            None => {
-                self.unit.clauses.push(Arc::new(clause));
-                self.unit.spans.push(statement.whole().start as u32..statement.whole().end as u32);
+        let clauses = self.read((heads, body), statement, |frame, body, symbols| {
+            let clauses = body::clauses(frame, body, symbols);
+            let first = clauses.first().cloned();
+            (clauses, first)
+        })?;
+        match &clauses[..] {
+            [clause] if let Some(fact) = clause.as_fact() => {
+                self.add_fact(fact.pred, &fact.args, statement.whole().start)
             }
+            _ => self.unit.add(clauses, statement.whole()),
         }
         Ok(())
     }
 
-    fn add_query(&mut self, body: &[Node], statement: Tokenized) -> Lowered {
-        let clause = self.clause(&[], body, statement)?;
-        let is_named = |var: &u32| self.reader.symbols.text(clause.vars[*var as usize]) != "_";
-        let named = (0..clause.vars.len() as u32).filter(is_named).collect();
+    fn add_query(&mut self, body: &Node, statement: Tokenized) -> Lowered {
         let text = self.source.text[statement.span(1..statement.tokens.len() - 1)].into();
-        self.unit.queries.push(Query { clause, named, helpers: Vec::new(), text });
+        let query = self.read((&[], Some(body)), statement, |frame, body, symbols| {
+            let named = (0..frame.vars.len() as u32)
+                .filter(|&var| symbols.text(frame.vars[var as usize]) != "_")
+                .collect();
+            let query = body::query(frame, body, named, text, symbols);
+            let clause = query.clause.clone();
+            (query, Some(clause))
+        })?;
+        self.unit.queries.push(query);
         Ok(())
     }
 
     pub fn finish(mut self) -> Vec<Input> {
-        self.tables.sort_by_key(|table| table.place(0));
-        self.unit.tables = self.tables.into_iter().map(Arc::new).collect();
+        self.unit.tables = self.facts.into_tables();
         self.reader.units.push(self.unit);
         self.inputs
     }
@@ -157,7 +170,8 @@ fn is_ground_atom(node: &Node) -> bool {
             Kind::Call(_, args) => args.iter().all(is_ground),
             Kind::Negative(inner) => is_ground(inner),
             Kind::Arithmetic(_, sides) | Kind::Range(sides) => sides.iter().all(is_ground),
-            Kind::List | Kind::Compare(..) | Kind::Not(_) => false,
+            Kind::List(items, tail) => items.iter().chain(tail.as_deref()).all(is_ground),
+            _ => false,
         }
     }
     matches!(node.kind, Kind::Call(..)) && is_ground(node)

@@ -1,17 +1,17 @@
-//! One statement's variables, and the reading of its trees as atoms, comparisons and terms.
+//! One statement's variables, and the reading of its trees as heads and goals.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::{MAX_ARITY, bytes_of};
+use crate::lang::body::Body;
 use crate::lang::qa::grammar::{Kind, Node};
-use crate::lang::qa::lexer::{Token, normalized, unescape};
+use crate::lang::qa::lexer::Token;
 use crate::lang::qa::statements::Tokenized;
 use crate::logic::diagnostic::nearest;
 use crate::logic::{
-    Atom, Clause, Comparator, Comparison, Constant, Diagnostic, Expr, Fault, Lint, Literal, Number,
-    Operator, Pred, Source, Symbols, Term, Value, Var,
+    Atom, Clause, Comparator, Comparison, Constant, Diagnostic, Lint, Literal, Number, Pred, Role,
+    Source, Symbols, Term, Value, Var,
 };
 
 const MAX_VARIABLES: usize = 2000;
@@ -42,28 +42,35 @@ struct Variable {
     name: Value,
     first: Range<usize>,
     occurrences: usize,
+    only_negated: bool,
 }
 
 pub struct Scope<'a> {
     source: &'a Arc<Source>,
     statement: Tokenized<'a>,
-    symbols: &'a mut Symbols,
+    pub symbols: &'a mut Symbols,
+    /// What `#const` has given names to.
+    pub defined: &'a Defined,
+    /// Whether the goal being read is under `not`.
+    negated: bool,
     variables: Vec<Variable>,
-    /// Equations that stand for arithmetic in argument positions.
-    equations: Vec<Literal>,
+    /// Equations that stand for arithmetic and function terms in argument positions.
+    pub equations: Vec<Literal>,
     uses: Vec<(Pred, Range<usize>)>,
 }
 
-type Read<T> = Result<T, Diagnostic>;
+pub type Defined = rustc_hash::FxHashMap<String, Value>;
+pub type Read<T> = Result<T, Diagnostic>;
 
 impl<'a> Scope<'a> {
     pub fn new(
         source: &'a Arc<Source>,
         statement: Tokenized<'a>,
         symbols: &'a mut Symbols,
+        defined: &'a Defined,
     ) -> Self {
         let (variables, equations, uses) = Default::default();
-        Self { source, statement, symbols, variables, equations, uses }
+        Self { source, statement, symbols, defined, negated: false, variables, equations, uses }
     }
 
     pub fn error(&self, node: &Node, message: impl Into<String>) -> Diagnostic {
@@ -78,25 +85,23 @@ impl<'a> Scope<'a> {
         self.uses.into_iter()
     }
 
-    pub fn clause(&mut self, heads: &[Node], goals: &[Node]) -> Read<Clause> {
+    /// The heads with the statement's variables, and the body.
+    pub fn clause(&mut self, heads: &[Node], body: Option<&Node>) -> Read<(Clause, Body)> {
         let heads = heads.iter().map(|head| self.head(head)).collect::<Read<_>>()?;
-        let for_heads = std::mem::take(&mut self.equations);
-        let mut body = Vec::with_capacity(goals.len());
-        for goal in
-            goals.iter().filter(|goal| !matches!(goal.kind, Kind::Word(Token::Name("true"))))
-        {
-            let literal = self.literal(goal)?;
-            body.append(&mut self.equations);
-            body.push(literal);
-        }
-        body.extend(for_heads);
+        let for_heads = Body::of(std::mem::take(&mut self.equations));
+        let body = Body::And(
+            body.map(|body| self.goal(body)).transpose()?.into_iter().chain([for_heads]).collect(),
+        );
+        Ok((Clause { heads, ..self.frame() }, body))
+    }
+
+    pub fn frame(&self) -> Clause {
         let vars = self.variables.iter().map(|variable| variable.name).collect();
-        Ok(Clause {
-            heads,
-            body,
+        Clause {
             vars,
             place: Some(self.source.place(self.statement.whole().start)),
-        })
+            ..Clause::default()
+        }
     }
 
     fn head(&mut self, node: &Node) -> Read<Atom> {
@@ -104,6 +109,9 @@ impl<'a> Scope<'a> {
             Kind::Compare(..) => Err(self
                 .error(node, "a comparison cannot be concluded")
                 .help("put it in a body, after `:-`; to ask it, start with `?-`")),
+            Kind::And(_) | Kind::Or(_) => {
+                Err(self.error(node, "heads take no brackets").help("write `a | b :- c.`"))
+            }
             Kind::Not(_) | Kind::Negative(_) => Err(self
                 .error(node, "a head cannot be negated")
                 .help("to say that something is false, write a negative clause: `:- p(a).`")),
@@ -111,27 +119,96 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn literal(&mut self, node: &Node) -> Read<Literal> {
-        match &node.kind {
+    fn goal(&mut self, node: &Node) -> Read<Body> {
+        let literal = match &node.kind {
+            Kind::And(parts) => {
+                return parts.iter().map(|part| self.goal(part)).collect::<Read<_>>().map(Body::And);
+            }
+            Kind::Or(parts) => {
+                return parts.iter().map(|part| self.goal(part)).collect::<Read<_>>().map(Body::Or);
+            }
+            Kind::Word(Token::Name("true")) => return Ok(Body::And(Vec::new())),
+            Kind::Word(Token::Name("fail")) => return Ok(Body::Or(Vec::new())),
+            Kind::Not(inner) => return self.negation(inner),
             Kind::Compare(comparator, sides) => {
-                let (left, right) = (self.expr(&sides[0])?, self.expr(&sides[1])?);
-                Ok(Literal::Compare(Comparison { comparator: *comparator, left, right }))
+                Literal::Compare(self.comparison(*comparator, sides)?)
             }
-            Kind::Not(_) => Err(self
-                .error(node, "default negation is not supported")
-                .help("for classical negation, move the atom to the head: `p(X) | q(X) :- r(X).`")),
-            _ => {
-                let atom = self.atom(node)?;
-                self.uses.push((atom.pred, bytes_of(node, self.statement)));
-                Ok(Literal::Atom(atom))
+            _ => Literal::Atom(self.used_atom(node)?),
+        };
+        Ok(Body::of(self.equations.drain(..).chain([literal])))
+    }
+
+    pub fn used_atom(&mut self, node: &Node) -> Read<Atom> {
+        let atom = self.atom(node)?;
+        self.uses.push((atom.pred, bytes_of(node, self.statement)));
+        Ok(atom)
+    }
+
+    pub fn comparison(
+        &mut self,
+        comparator: Comparator,
+        sides: &[Node; 2],
+    ) -> Read<Comparison<Term>> {
+        let between =
+            bytes_of(&sides[0], self.statement).end..bytes_of(&sides[1], self.statement).start;
+        let numeric = !matches!(comparator, Comparator::Equal | Comparator::NotEqual)
+            || ["is", "=:=", "=\\="]
+                .iter()
+                .any(|spelling| self.source.text[between.clone()].contains(spelling));
+        Ok(Comparison {
+            comparator,
+            left: self.expr(&sides[0], numeric)?,
+            right: self.expr(&sides[1], numeric)?,
+        })
+    }
+
+    fn negation(&mut self, inner: &Node) -> Read<Body> {
+        let was_negated = std::mem::replace(&mut self.negated, true);
+        let body = self.goal(inner)?;
+        self.negated = was_negated;
+        // Terms and sums whose variables all have names are made outside, so that an atom is left.
+        let is_anonymous = |token: &Token| *token == Token::Var("_");
+        Ok(match body {
+            Body::And(mut parts)
+                if matches!(inner.kind, Kind::Call(..))
+                    && !self.statement.tokens[inner.tokens.into_range()]
+                        .iter()
+                        .any(is_anonymous) =>
+            {
+                let atom = parts.pop().map(|atom| Body::Not(Box::new(atom)));
+                Body::And(parts.into_iter().chain(atom).collect())
             }
-        }
+            body => Body::Not(Box::new(body)),
+        })
+    }
+
+    /// A named variable under `not` must get its value outside.
+    pub fn check_negated(&self) -> Read<()> {
+        let is_named = |variable: &&Variable| !self.symbols.text(variable.name).starts_with('_');
+        let Some(variable) = self
+            .variables
+            .iter()
+            .filter(is_named)
+            .find(|variable| variable.only_negated && variable.occurrences == 1)
+        else {
+            return Ok(());
+        };
+        let name = self.symbols.text(variable.name);
+        let help = format!(
+            "for \"for no value\" write `_`; else add an atom outside `not` that says what `{name}` is"
+        );
+        Err(Diagnostic::error(format!("`{name}` occurs only under `not`"))
+            .at(self.source, variable.first.clone())
+            .label("nothing gives it a value")
+            .help(self.slip(name).unwrap_or(help)))
     }
 
     fn predicate<'n, 's>(&mut self, node: &'n Node<'s>) -> Read<(Pred, &'n [Node<'s>])> {
         let (name, args) = match &node.kind {
             Kind::Call(name, args) => (*name, &args[..]),
-            Kind::Word(name @ (Token::Name(_) | Token::Quoted(_))) => (*name, &[][..]),
+            Kind::Word(name @ (Token::Name(_) | Token::Quoted(_) | Token::Iri(_))) => {
+                (*name, &[][..])
+            }
             Kind::Word(Token::Var(name)) => {
                 let error = self.error(node, format!("`{name}` is a variable, not a statement"));
                 return Err(error.help("a name starts with a small letter, or stands in quotes"));
@@ -148,11 +225,11 @@ impl<'a> Scope<'a> {
             let error = self.error(node, format!("a predicate has at most {MAX_ARITY} arguments"));
             return Err(error.help("split it into several that share a key"));
         }
-        let name = self.text(name, node)?;
-        Ok((self.symbols.predicate(&name, args.len()), args))
+        let name = self.symbol(name, node)?;
+        Ok((self.symbols.predicate_named(name, args.len(), Role::User), args))
     }
 
-    fn atom(&mut self, node: &Node) -> Read<Atom> {
+    pub fn atom(&mut self, node: &Node) -> Read<Atom> {
         let (pred, args) = self.predicate(node)?;
         Ok(Atom { pred, args: args.iter().map(|arg| self.argument(arg)).collect::<Read<_>>()? })
     }
@@ -178,98 +255,7 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn constant(&mut self, node: &Node) -> Read<Value> {
-        self.argument(node)?.constant().ok_or_else(|| {
-            let help = "a name starts with a small letter, or stands in quotes";
-            self.error(node, "a variable cannot stand here").help(help)
-        })
-    }
-
-    /// Arithmetic in an argument is done now if it can be, and else left to an equation.
-    fn argument(&mut self, node: &Node) -> Read<Term> {
-        let expr = self.expr(node)?;
-        if let Some(term) = expr.leaf() {
-            return Ok(term);
-        }
-        if expr.leaves().iter().all(|leaf| leaf.constant().is_some()) {
-            let value = expr.value(self.symbols, &|leaf| leaf.constant().unwrap_or_default());
-            return value.map(Term::Const).map_err(|fault| self.fault(node, fault));
-        }
-        let result = Term::Var(self.variable("_", node)?);
-        let equation =
-            Comparison { comparator: Comparator::Equal, left: Expr::Leaf(result), right: expr };
-        self.equations.push(Literal::Compare(equation));
-        Ok(result)
-    }
-
-    fn fault(&self, node: &Node, fault: Fault) -> Diagnostic {
-        self.error(node, format!("this has no value: it is {fault}")).help(match fault {
-            Fault::NotANumber => "a name that holds `-`, `+` or `/` goes in quotes: 'jean-paul'",
-            _ => "change the numbers",
-        })
-    }
-
-    fn expr(&mut self, node: &Node) -> Read<Expr<Term>> {
-        let refuse = |message: &str, help: &str| Err(self.error(node, message).help(help));
-        match &node.kind {
-            Kind::Word(token) => self.word(*token, node).map(Expr::Leaf),
-            Kind::Negative(inner) => match inner.kind {
-                Kind::Word(Token::Number(digits)) => {
-                    self.number(&format!("-{digits}"), node).map(Expr::Leaf)
-                }
-                _ => {
-                    let minus_one = Expr::Leaf(self.number("-1", node)?);
-                    Ok(Expr::Apply(Operator::Multiply, Box::new([minus_one, self.expr(inner)?])))
-                }
-            },
-            Kind::Arithmetic(operator, sides) => {
-                Ok(Expr::Apply(*operator, Box::new([self.expr(&sides[0])?, self.expr(&sides[1])?])))
-            }
-            Kind::Call(..) => refuse(
-                "function terms are not supported",
-                "use a predicate with one more argument: `father(X, F)` in place of `father(X)`",
-            ),
-            Kind::List => refuse("lists are not supported", "state the items as facts, one each"),
-            Kind::Range(_) => refuse(
-                "a range may stand only as an argument of a fact",
-                "state `n(1..3).` as a fact, and use `n(X)` here",
-            ),
-            Kind::Compare(..) | Kind::Not(_) => refuse(
-                "this is true or false, but a value is needed here",
-                "make it a goal of its own: write `A < B, B < C`, not `A < B < C`",
-            ),
-        }
-    }
-
-    fn number(&mut self, digits: &str, node: &Node) -> Read<Term> {
-        let number = Number::parse(digits).map_err(|fault| self.fault(node, fault))?;
-        Ok(Term::Const(self.symbols.number(number)))
-    }
-
-    fn word(&mut self, token: Token, node: &Node) -> Read<Term> {
-        let text = self.text(token, node)?;
-        match token {
-            Token::Var(_) => self.variable(&text, node).map(Term::Var),
-            Token::Number(digits) => self.number(digits, node),
-            Token::Str(_) => Ok(Term::Const(self.symbols.string(&text))),
-            _ => Ok(Term::Const(self.symbols.name(&text))),
-        }
-    }
-
-    fn text<'s>(&self, token: Token<'s>, node: &Node) -> Read<Cow<'s, str>> {
-        let unescaped = match token {
-            Token::Quoted(raw) => unescape(raw, '\''),
-            Token::Str(raw) => unescape(raw, '"'),
-            Token::Name(word) | Token::Var(word) => return Ok(normalized(word)),
-            _ => return Ok("".into()),
-        };
-        unescaped.map(Cow::Owned).map_err(|escape| {
-            self.error(node, format!("`{escape}` is not an escape"))
-                .help(r#"write `\\` for a backslash; the others are \n \t \r \' \" and \u00e9"#)
-        })
-    }
-
-    fn variable(&mut self, text: &str, node: &Node) -> Read<Var> {
+    pub fn variable(&mut self, text: &str, node: &Node) -> Read<Var> {
         let name = self.symbols.name(text);
         let known = self.variables.iter().position(|known| known.name == name && text != "_");
         if known.is_none() && self.variables.len() == MAX_VARIABLES {
@@ -278,15 +264,29 @@ impl<'a> Scope<'a> {
         }
         let index = known.unwrap_or_else(|| {
             let first = bytes_of(node, self.statement);
-            self.variables.push(Variable { name, first, occurrences: 0 });
+            self.variables.push(Variable { name, first, occurrences: 0, only_negated: true });
             self.variables.len() - 1
         });
         self.variables[index].occurrences += 1;
+        self.variables[index].only_negated &= self.negated;
         Ok(index as Var)
     }
 
     pub fn warnings(&self, clause: &Clause) -> Vec<Diagnostic> {
-        let (unbound, is_query) = (clause.unbound_vars(), self.statement.tokens[0] == Token::Ask);
+        // In a Prolog program, with terms or sums, the caller gives a head variable its value.
+        let is_prolog =
+            clause.builds().next().is_some() || self.source.name.to_lowercase().ends_with(".pl");
+        let is_input = |var: &Var| {
+            clause.has_arithmetic()
+                && clause.heads.iter().flat_map(Atom::vars).any(|own| own == *var)
+        };
+        let has_list = self.statement.tokens.contains(&Token::OpenList);
+        let unbound: Vec<Var> = clause
+            .unbound_vars()
+            .into_iter()
+            .filter(|var| !is_prolog && !has_list && !is_input(var))
+            .collect();
+        let is_query = self.statement.tokens[0] == Token::Ask;
         let warn = |(index, variable): (usize, &Variable)| {
             let name = self.symbols.text(variable.name);
             let warning = if unbound.contains(&(index as Var)) {

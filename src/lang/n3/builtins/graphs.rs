@@ -1,0 +1,166 @@
+//! `log:`. Quoted graphs unify as sets of triples.
+
+use super::terms::{self, GRAPH};
+use super::{Pairs, text};
+use crate::logic::terms::Bindings;
+use crate::logic::{Constant, Symbols, Value};
+
+pub fn is_ready(symbols: &Symbols, name: &str, subject: Value, object: Value) -> bool {
+    // A graph is put in order only when it is ground, so a variable waits to be given one.
+    let is_open_graph =
+        |value: Value| !symbols.is_ground(value) && symbols.parts(value, GRAPH).is_some();
+    match name {
+        "equalTo" => {
+            !(symbols.is_variable(subject) && is_open_graph(object)
+                || symbols.is_variable(object) && is_open_graph(subject))
+        }
+        "includes" => !symbols.is_variable(subject) && !symbols.is_variable(object),
+        "notEqualTo" | "notIncludes" => symbols.is_ground(subject) && symbols.is_ground(object),
+        "conjunction" => symbols.is_ground(subject),
+        _ => symbols.is_ground(subject) || symbols.is_ground(object),
+    }
+}
+
+pub fn call(symbols: &mut Symbols, name: &str, subject: Value, object: Value) -> Pairs {
+    let same = Some(vec![[subject, object]]);
+    let solutions = match name {
+        "equalTo" if symbols.is_variable(subject) => {
+            return Some(vec![[in_order(object, symbols), object]]);
+        }
+        "equalTo" if symbols.is_variable(object) => {
+            return Some(vec![[subject, in_order(subject, symbols)]]);
+        }
+        "equalTo" => unify(subject, object, Bindings::default(), symbols),
+        "notEqualTo" => {
+            return same.filter(|_| unify(subject, object, Bindings::default(), symbols).is_empty());
+        }
+        "includes" => included(subject, object, symbols)?,
+        "notIncludes" => return included(subject, object, symbols)?.is_empty().then_some(same?),
+        "conjunction" => {
+            let graphs = symbols
+                .items(subject)?
+                .into_iter()
+                .map(|graph| terms::triples(symbols, graph))
+                .collect::<Option<Vec<_>>>()?;
+            let union = terms::graph(symbols, &graphs.concat());
+            let solutions = unify(object, union, Bindings::default(), symbols);
+            return Some(
+                solutions
+                    .iter()
+                    .map(|bindings| [subject, resolved(object, bindings, symbols)])
+                    .collect(),
+            );
+        }
+        _ => return literal(symbols, name == "dtlit", subject, object),
+    };
+    Some(
+        solutions
+            .iter()
+            .map(|bindings| [subject, object].map(|value| resolved(value, bindings, symbols)))
+            .collect(),
+    )
+}
+
+fn literal(symbols: &mut Symbols, typed: bool, subject: Value, object: Value) -> Pairs {
+    if !symbols.is_ground(subject) {
+        let datatype = match symbols.get(object) {
+            Constant::Str(_) => Some("string"),
+            Constant::Number(number) => {
+                Some(if number.is_integer() { "integer" } else { "decimal" })
+            }
+            _ => None,
+        };
+        let parts = match datatype.filter(|_| typed) {
+            Some(datatype) => vec![
+                symbols.string(&text(symbols, object)?),
+                terms::iri(symbols, &format!("{}{datatype}", terms::XSD)),
+            ],
+            None => {
+                symbols.parts(object, if typed { terms::TYPED } else { terms::TAGGED })?.to_vec()
+            }
+        };
+        return Some(vec![[symbols.list(&parts, None), object]]);
+    }
+    let [first, second] = symbols.items(subject)?[..] else { return None };
+    let make = if typed { terms::typed } else { terms::tagged };
+    let (first, second) = (text(symbols, first)?, text(symbols, second)?);
+    Some(vec![[subject, make(symbols, &first, &second)]])
+}
+
+/// The term with each ground graph's triples sorted, as a stated graph has them.
+fn in_order(term: Value, symbols: &mut Symbols) -> Value {
+    match terms::triples(symbols, term).filter(|_| symbols.parts(term, GRAPH).is_some()) {
+        Some(triples) => {
+            let triples: Vec<_> = triples
+                .into_iter()
+                .map(|triple| triple.map(|part| in_order(part, symbols)))
+                .collect();
+            terms::graph(symbols, &triples)
+        }
+        None => term,
+    }
+}
+
+fn resolved(mut term: Value, bindings: &Bindings, symbols: &mut Symbols) -> Value {
+    loop {
+        match bindings.apply(term, symbols) {
+            same if same == term => return term,
+            next => term = next,
+        }
+    }
+}
+
+fn included(graph: Value, pattern: Value, symbols: &mut Symbols) -> Option<Vec<Bindings>> {
+    let members = |graph: Value| {
+        terms::triples(symbols, graph)
+            .map(|_| symbols.parts(graph, GRAPH).unwrap_or_default().to_vec())
+    };
+    let (wanted, given) = (members(pattern)?, members(graph)?);
+    Some(embed(&wanted, &given, Bindings::default(), symbols))
+}
+
+/// The ways in which each of `wanted` unifies with one of `given`.
+fn embed(
+    wanted: &[Value],
+    given: &[Value],
+    start: Bindings,
+    symbols: &mut Symbols,
+) -> Vec<Bindings> {
+    wanted.iter().fold(vec![start], |ways, &triple| {
+        let pairs =
+            ways.iter().flat_map(|bindings| given.iter().map(move |&other| (bindings, other)));
+        pairs
+            .flat_map(|(bindings, other)| unify(triple, other, bindings.clone(), symbols))
+            .collect()
+    })
+}
+
+fn unify(a: Value, b: Value, mut bindings: Bindings, symbols: &mut Symbols) -> Vec<Bindings> {
+    let (a, b) = (resolved(a, &bindings, symbols), resolved(b, &bindings, symbols));
+    match (symbols.get(a), symbols.get(b)) {
+        _ if a == b => vec![bindings],
+        (Constant::Var(var), _) if !symbols.subterms(b).contains(&a) => {
+            bindings.bind(var, b);
+            vec![bindings]
+        }
+        (Constant::Compound(..), Constant::Var(_)) | (_, Constant::Var(_))
+            if !symbols.is_variable(a) =>
+        {
+            unify(b, a, bindings, symbols)
+        }
+        (Constant::Compound(f, xs), Constant::Compound(g, ys)) if f == g => {
+            let (xs, ys) = (xs.to_vec(), ys.to_vec());
+            if symbols.parts(a, GRAPH).is_some() {
+                return embed(&xs, &ys, bindings, symbols)
+                    .into_iter()
+                    .flat_map(|way| embed(&ys, &xs, way, symbols))
+                    .collect();
+            }
+            let start = if xs.len() == ys.len() { vec![bindings] } else { Vec::new() };
+            xs.into_iter().zip(ys).fold(start, |ways, (x, y)| {
+                ways.into_iter().flat_map(|way| unify(x, y, way, symbols)).collect()
+            })
+        }
+        _ => Vec::new(),
+    }
+}

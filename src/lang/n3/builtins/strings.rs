@@ -1,0 +1,65 @@
+//! `string:`.
+
+use regex::Regex;
+
+use super::{Pairs, text};
+use crate::logic::{Symbols, Value};
+
+/// An error is a regular expression that cannot be read.
+pub fn call(
+    symbols: &mut Symbols,
+    name: &str,
+    subject: Value,
+    object: Value,
+) -> Result<Pairs, String> {
+    let regex = |pattern: &str| Regex::new(pattern).map_err(|_| pattern.to_string());
+    if let Some(items) = symbols.items(subject) {
+        let Some(texts) =
+            items.into_iter().map(|item| text(symbols, item)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(None);
+        };
+        let result = match (name, &texts[..]) {
+            ("concatenation", _) => Some(texts.concat()),
+            ("format", [format, values @ ..]) => fill(format, values),
+            ("replace", [text, pattern, new]) => {
+                Some(regex(pattern)?.replace_all(text, new).into())
+            }
+            ("scrape", [text, pattern]) => regex(pattern)?
+                .captures(text)
+                .and_then(|groups| groups.get(1))
+                .map(|group| group.as_str().into()),
+            _ => None,
+        };
+        return Ok(result.map(|result| vec![[subject, symbols.string(&result)]]));
+    }
+    let Some((a, b)) = text(symbols, subject).zip(text(symbols, object)) else { return Ok(None) };
+    let holds = match name {
+        "lessThan" => a < b,
+        "greaterThan" => a > b,
+        "notLessThan" => a >= b,
+        "notGreaterThan" => a <= b,
+        "equalIgnoringCase" => a.to_lowercase() == b.to_lowercase(),
+        "notEqualIgnoringCase" => a.to_lowercase() != b.to_lowercase(),
+        "contains" => a.contains(&b),
+        "containsIgnoringCase" => a.to_lowercase().contains(&b.to_lowercase()),
+        "startsWith" => a.starts_with(&b),
+        "endsWith" => a.ends_with(&b),
+        "matches" => regex(&b)?.is_match(&a),
+        "notMatches" => !regex(&b)?.is_match(&a),
+        _ => false,
+    };
+    Ok(holds.then(|| vec![[subject, object]]))
+}
+
+fn fill(format: &str, values: &[String]) -> Option<String> {
+    let (mut text, mut chars, mut values) =
+        (String::new(), format.chars().peekable(), values.iter());
+    while let Some(c) = chars.next() {
+        match chars.next_if(|next| c == '%' && matches!(next, 's' | 'd' | '%')) {
+            Some('s' | 'd') => text += values.next()?,
+            _ => text.push(c),
+        }
+    }
+    Some(text)
+}

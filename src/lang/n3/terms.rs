@@ -1,0 +1,96 @@
+//! RDF terms as values. A number or a string is itself, a list is a list, and the rest are terms
+//! with functors that no user can write.
+
+use crate::logic::symbols::NIL;
+use crate::logic::{Constant, Kind, Number, Symbols, Value};
+
+pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+pub const SWAP: &str = "http://www.w3.org/2000/10/swap/";
+pub const IMPLIES: &str = "http://www.w3.org/2000/10/swap/log#implies";
+pub const IMPLIED_BY: &str = "http://www.w3.org/2000/10/swap/log#isImpliedBy";
+
+pub const TYPED: &str = "^^";
+pub const TAGGED: &str = "@";
+pub const GRAPH: &str = "{}";
+pub const TRIPLE: &str = "triple";
+
+pub type Triple = [Value; 3];
+
+pub fn iri(symbols: &mut Symbols, text: &str) -> Value {
+    match text.strip_prefix(RDF) {
+        Some("nil") => symbols.name(NIL),
+        _ => symbols.of_kind(Kind::Iri, text),
+    }
+}
+
+pub fn typed(symbols: &mut Symbols, text: &str, datatype: &str) -> Value {
+    let is_plain =
+        text.trim_start_matches(['+', '-']).chars().all(|c| c.is_ascii_digit() || c == '.');
+    let number = || Number::parse(text.strip_prefix('+').unwrap_or(text)).ok().filter(|_| is_plain);
+    let number = match datatype.strip_prefix(XSD) {
+        Some("string") => return symbols.string(text),
+        Some("integer") => number().filter(|_| !text.contains('.')),
+        // `2.0` is not the term `2`, so it keeps its type.
+        Some("decimal") => number().filter(|number| !number.is_integer()),
+        _ => None,
+    };
+    let parts =
+        number.is_none().then(|| [symbols.string(text), symbols.of_kind(Kind::Iri, datatype)]);
+    parts
+        .map(|parts| symbols.invented(TYPED, &parts))
+        .or(number.map(|number| symbols.number(number)))
+        .unwrap_or_default()
+}
+
+pub fn xsd(symbols: &mut Symbols, text: &str, datatype: &str) -> Value {
+    typed(symbols, text, &format!("{XSD}{datatype}"))
+}
+
+pub fn tagged(symbols: &mut Symbols, text: &str, language: &str) -> Value {
+    let parts = [symbols.string(text), symbols.string(&language.to_lowercase())];
+    symbols.invented(TAGGED, &parts)
+}
+
+/// The text of a literal that is neither a plain string nor a number, and its XML Schema type.
+pub fn typed_parts(symbols: &Symbols, value: Value) -> Option<(&str, &str)> {
+    let parts = symbols.parts(value, TYPED)?;
+    Some((symbols.text(parts[0]), symbols.text(parts[1]).strip_prefix(XSD)?))
+}
+
+/// Ground graphs with the same triples are the same value.
+pub fn graph(symbols: &mut Symbols, triples: &[Triple]) -> Value {
+    let mut members: Vec<Value> =
+        triples.iter().map(|triple| symbols.invented(TRIPLE, triple)).collect();
+    if members.iter().all(|&member| symbols.is_ground(member)) {
+        members.sort_by(|&a, &b| symbols.compare(a, b));
+        members.dedup();
+    }
+    symbols.invented(GRAPH, &members)
+}
+
+/// `true` is the graph with no triples.
+pub fn triples(symbols: &Symbols, graph: Value) -> Option<Vec<Triple>> {
+    if typed_parts(symbols, graph) == Some(("true", "boolean")) {
+        return Some(Vec::new());
+    }
+    symbols
+        .parts(graph, GRAPH)?
+        .iter()
+        .map(|&member| symbols.parts(member, TRIPLE)?.try_into().ok())
+        .collect()
+}
+
+/// A blank node of a quoted graph. In a premise it is a variable, and in a conclusion a new node.
+pub fn is_quoted_blank(symbols: &Symbols, value: Value) -> bool {
+    matches!(symbols.get(value), Constant::Invented(label) if label.starts_with("_:"))
+}
+
+pub fn fresh_blank(symbols: &mut Symbols, quoted: bool) -> Value {
+    let number = symbols.fresh_number();
+    if quoted {
+        symbols.of_kind(Kind::Invented, &format!("_:q{number}"))
+    } else {
+        symbols.of_kind(Kind::Blank, &format!("b{number}"))
+    }
+}

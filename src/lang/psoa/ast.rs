@@ -1,0 +1,190 @@
+//! PSOA RuleML's terms, formulas and rules. The passes turn these into simpler ones.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::logic::Value;
+
+/// A variable's name. One that a pass made up starts with a digit that no other name has.
+pub type Name = Arc<str>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Term {
+    Const(Value),
+    Var(Name),
+    Function(Value, Vec<Term>),
+    /// A call of a built-in, by its IRI.
+    External(Value, Vec<Term>),
+    /// An atom with `#` inside another, which stands for its object.
+    Nested(Box<Atom>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Descriptor {
+    /// `None` is a tuple without a sign.
+    pub dependent: Option<bool>,
+    /// A slot's terms are its name and its filler.
+    pub is_slot: bool,
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Atom {
+    pub oid: Option<Term>,
+    pub class: Term,
+    pub descriptors: Vec<Descriptor>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Formula {
+    Atom(Atom),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Naf(Box<Formula>),
+    Exists(Vec<Name>, Box<Formula>),
+    Equal(Term, Term),
+    /// A built-in test.
+    External(Value, Vec<Term>),
+    Subclass(Term, Term),
+}
+
+/// A query is a rule without a head.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rule {
+    pub head: Option<Formula>,
+    pub body: Formula,
+    pub bytes: Range<usize>,
+}
+
+impl Term {
+    pub fn inner(&self) -> Vec<&Self> {
+        match self {
+            Self::Function(_, args) | Self::External(_, args) => args.iter().collect(),
+            Self::Nested(atom) => atom.terms().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Changes the term and those inside it, the inner ones first.
+    pub fn rewrite(&mut self, change: &mut dyn FnMut(&mut Self)) {
+        match self {
+            Self::Function(_, args) | Self::External(_, args) => {
+                args.iter_mut().for_each(|arg| arg.rewrite(change))
+            }
+            Self::Nested(atom) => atom.terms_mut().for_each(|term| term.rewrite(change)),
+            _ => {}
+        }
+        change(self);
+    }
+
+    fn add_variables(&self, bound: &[Name], found: &mut Vec<Name>) {
+        match self {
+            Self::Var(name) if !bound.contains(name) && !found.contains(name) => {
+                found.push(name.clone())
+            }
+            _ => self.inner().into_iter().for_each(|term| term.add_variables(bound, found)),
+        }
+    }
+}
+
+impl Atom {
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.oid
+            .iter()
+            .chain([&self.class])
+            .chain(self.descriptors.iter().flat_map(|descriptor| &descriptor.terms))
+    }
+
+    pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        self.oid
+            .iter_mut()
+            .chain([&mut self.class])
+            .chain(self.descriptors.iter_mut().flat_map(|descriptor| &mut descriptor.terms))
+    }
+}
+
+impl Formula {
+    pub const TRUE: Self = Self::And(Vec::new());
+
+    /// A conjunction with no conjunction inside, and of one formula just that.
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        let flat: Vec<Self> = parts.into_iter().flat_map(Self::conjuncts).collect();
+        <[Self; 1]>::try_from(flat).map_or_else(Self::And, |[only]| only)
+    }
+
+    pub fn conjuncts(self) -> Vec<Self> {
+        match self {
+            Self::And(parts) => parts.into_iter().flat_map(Self::conjuncts).collect(),
+            other => vec![other],
+        }
+    }
+
+    pub fn exists(names: Vec<Name>, inner: Self) -> Self {
+        if names.is_empty() { inner } else { Self::Exists(names, Box::new(inner)) }
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::And(parts) | Self::Or(parts) => parts,
+            Self::Naf(inner) | Self::Exists(_, inner) => std::slice::from_ref(inner),
+            _ => &[],
+        }
+    }
+
+    /// The terms of a formula that has no parts.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Self::Atom(atom) => atom.terms().collect(),
+            Self::Equal(a, b) | Self::Subclass(a, b) => vec![a, b],
+            Self::External(_, args) => args.iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+        match self {
+            Self::Atom(atom) => atom.terms_mut().collect(),
+            Self::Equal(a, b) | Self::Subclass(a, b) => vec![a, b],
+            Self::External(_, args) => args.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Replaces each formula that has no parts.
+    pub fn map(self, change: &mut dyn FnMut(Self) -> Self) -> Self {
+        match self {
+            Self::And(parts) => {
+                Self::all(parts.into_iter().map(|part| part.map(change)).collect::<Vec<_>>())
+            }
+            Self::Or(parts) => Self::Or(parts.into_iter().map(|part| part.map(change)).collect()),
+            Self::Naf(inner) => Self::Naf(Box::new(inner.map(change))),
+            Self::Exists(names, inner) => Self::Exists(names, Box::new(inner.map(change))),
+            leaf => change(leaf),
+        }
+    }
+
+    /// Adds the variables that no `Exists` binds; those under `Naf` only if `under_naf`.
+    pub fn add_variables(&self, bound: &[Name], under_naf: bool, found: &mut Vec<Name>) {
+        match self {
+            Self::Exists(names, inner) => {
+                inner.add_variables(&[bound, names].concat(), under_naf, found)
+            }
+            Self::Naf(_) if !under_naf => {}
+            _ => {
+                self.parts().iter().for_each(|part| part.add_variables(bound, under_naf, found));
+                self.terms().into_iter().for_each(|term| term.add_variables(bound, found));
+            }
+        }
+    }
+}
+
+impl Rule {
+    pub fn variables(&self, under_naf: bool) -> Vec<Name> {
+        let mut found = Vec::new();
+        self.head
+            .iter()
+            .chain([&self.body])
+            .for_each(|formula| formula.add_variables(&[], under_naf, &mut found));
+        found
+    }
+}

@@ -1,0 +1,118 @@
+//! Values, atoms and rules in PSOA's presentation syntax.
+
+use super::ast::{Atom, Descriptor, Formula, Rule, Term};
+use super::grammar::name_length;
+use super::lower::PREDICATES;
+use crate::lang::{n3, qa};
+use crate::logic::{Constant, Pred, Symbols, Value};
+
+pub fn value(symbols: &Symbols, value: Value, prefixes: &[(String, String)]) -> String {
+    match symbols.get(value) {
+        Constant::Name(name) if name_length(name) == name.len() => format!("_{name}"),
+        Constant::Iri(iri) => {
+            n3::write::iri(iri, prefixes, |local| name_length(local) == local.len())
+        }
+        Constant::Var(index) => format!("?Var{index}"),
+        Constant::Number(number) => n3::write::decimal(number),
+        Constant::Compound(..) if n3::write::is_rdf(symbols, value) => {
+            n3::write::term(symbols, value, None)
+        }
+        Constant::Compound(functor, args) if symbols.depth(value) < 10_000 => call(
+            self::value(symbols, functor, prefixes),
+            args.iter().map(|&arg| self::value(symbols, arg, prefixes)),
+        ),
+        _ => qa::write::value(symbols, value),
+    }
+}
+
+pub fn call(name: String, args: impl Iterator<Item = String>) -> String {
+    format!("{name}({})", args.collect::<Vec<_>>().join(" "))
+}
+
+/// The PSOA atom that an atom of the translation stands for.
+pub fn atom(symbols: &Symbols, pred: Pred, args: &[String]) -> String {
+    match (PREDICATES.iter().position(|&name| name == symbols.pred_name(pred)), args) {
+        (Some(0), [oid, class]) => format!("{oid}#{class}"),
+        (Some(1), [oid, tuple @ ..]) => format!("{oid}#Top(-[{}])", tuple.join(" ")),
+        (Some(2), [oid, name, filler]) => format!("{oid}#Top({name}->{filler})"),
+        (Some(3), [oid, class, tuple @ ..]) => format!("{oid}#{class}(+[{}])", tuple.join(" ")),
+        (Some(4), [oid, class, name, filler]) => format!("{oid}#{class}({name}+>{filler})"),
+        (_, []) => format!("{}(+[])", value(symbols, symbols.pred_symbol(pred), &symbols.prefixes)),
+        _ => {
+            call(value(symbols, symbols.pred_symbol(pred), &symbols.prefixes), args.iter().cloned())
+        }
+    }
+}
+
+pub struct Writer<'a>(pub &'a Symbols);
+
+impl Writer<'_> {
+    fn constant(&self, constant: Value) -> String {
+        value(self.0, constant, &self.0.prefixes)
+    }
+
+    fn call(&self, name: Value, args: &[Term]) -> String {
+        call(self.constant(name), args.iter().map(|arg| self.term(arg)))
+    }
+
+    fn term(&self, term: &Term) -> String {
+        match term {
+            Term::Const(constant) => self.constant(*constant),
+            Term::Var(name) => format!("?{name}"),
+            Term::Function(name, args) => self.call(*name, args),
+            Term::External(name, args) => format!("External({})", self.call(*name, args)),
+            Term::Nested(atom) => {
+                format!("{}{}", if atom.oid.is_none() { "#" } else { "" }, self.atom(atom))
+            }
+        }
+    }
+
+    fn atom(&self, Atom { oid, class, descriptors }: &Atom) -> String {
+        let descriptor = |Descriptor { dependent, is_slot, terms }: &Descriptor| {
+            let (sign, terms): (_, Vec<String>) = (
+                dependent.map_or("", |d| if d { "+" } else { "-" }),
+                terms.iter().map(|term| self.term(term)).collect(),
+            );
+            match (is_slot, descriptors.len()) {
+                (true, _) => terms.join(&format!("{sign}>")),
+                (false, 1) if sign.is_empty() && !terms.is_empty() => terms.join(" "),
+                _ => format!("{sign}[{}]", terms.join(" ")),
+            }
+        };
+        let start = oid.iter().map(|oid| self.term(oid) + "#").chain([self.term(class)]).collect();
+        if oid.is_some() && descriptors.is_empty() {
+            start
+        } else {
+            call(start, descriptors.iter().map(descriptor))
+        }
+    }
+
+    fn formula(&self, formula: &Formula) -> String {
+        let parts = formula.parts().iter().map(|part| self.formula(part));
+        match formula {
+            Formula::Atom(atom) => self.atom(atom),
+            Formula::And(_) => call("And".into(), parts),
+            Formula::Or(_) => call("Or".into(), parts),
+            Formula::Naf(_) => call("Naf".into(), parts),
+            Formula::Exists(names, _) => call(format!("Exists ?{} ", names.join(" ?")), parts),
+            Formula::Equal(a, b) => format!("{} = {}", self.term(a), self.term(b)),
+            Formula::Subclass(a, b) => format!("{}##{}", self.term(a), self.term(b)),
+            Formula::External(name, args) => format!("External({})", self.call(*name, args)),
+        }
+    }
+
+    pub fn rule(&self, rule: &Rule) -> String {
+        let Some(head) = &rule.head else { return self.formula(&rule.body) };
+        let text = if rule.body == Formula::TRUE {
+            self.formula(head)
+        } else {
+            format!("{} :- {}", self.formula(head), self.formula(&rule.body))
+        };
+        let variables = rule.variables(false);
+        if variables.is_empty() {
+            text
+        } else {
+            format!("Forall ?{} ( {text} )", variables.join(" ?"))
+        }
+    }
+}

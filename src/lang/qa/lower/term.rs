@@ -1,0 +1,159 @@
+//! Reads syntax trees as terms and as arithmetic.
+
+use std::borrow::Cow;
+
+use super::scope::{Read, Scope};
+use crate::lang::n3;
+use crate::lang::qa::grammar::{Kind, Node};
+use crate::lang::qa::lexer::{Token, normalized, unescape};
+use crate::logic::symbols::{CONS, NIL};
+use crate::logic::{
+    Build, Comparator, Comparison, Diagnostic, Expr, Fault, Literal, Number, Operator, Term, Value,
+};
+
+impl Scope<'_> {
+    pub fn constant(&mut self, node: &Node) -> Read<Value> {
+        self.argument(node)?.constant().ok_or_else(|| {
+            let help = "a name starts with a small letter, or stands in quotes";
+            self.error(node, "a variable cannot stand here").help(help)
+        })
+    }
+
+    /// Arithmetic in an argument is done now if it can be, and else left to an equation.
+    pub fn argument(&mut self, node: &Node) -> Read<Term> {
+        let expr = self.expr(node, false)?;
+        if let Some(term) = expr.leaf() {
+            return Ok(term);
+        }
+        if expr.leaves().iter().all(|leaf| leaf.constant().is_some()) {
+            let value = expr.value(self.symbols, &|leaf| leaf.constant().unwrap_or_default());
+            return value.map(Term::Const).map_err(|fault| self.fault(node, fault));
+        }
+        let result = Term::Var(self.variable("_", node)?);
+        let equation =
+            Comparison { comparator: Comparator::Equal, left: Expr::Leaf(result), right: expr };
+        self.equations.push(Literal::Compare(equation));
+        Ok(result)
+    }
+
+    fn fault(&self, node: &Node, fault: Fault) -> Diagnostic {
+        self.error(node, format!("this has no value: it is {fault}")).help(match fault {
+            Fault::NotANumber => "a name that holds `-`, `+` or `/` goes in quotes: 'jean-paul'; a pair is written pair(a, b)",
+            _ => "change the numbers",
+        })
+    }
+
+    /// Where a value must be `numeric`, a call is a function of arithmetic and not a term.
+    pub fn expr(&mut self, node: &Node, numeric: bool) -> Read<Expr<Term>> {
+        let refuse = |message: &str, help: &str| Err(self.error(node, message).help(help));
+        let apply = |operator, a, b| Ok(Expr::Apply(operator, Box::new([a, b])));
+        match &node.kind {
+            Kind::Word(token) => self.word(*token, node).map(Expr::Leaf),
+            Kind::Negative(inner) => match inner.kind {
+                Kind::Word(Token::Number(digits)) => {
+                    self.number(&format!("-{digits}"), node).map(Expr::Leaf)
+                }
+                _ => apply(
+                    Operator::Multiply,
+                    Expr::Leaf(self.number("-1", node)?),
+                    self.expr(inner, true)?,
+                ),
+            },
+            Kind::Arithmetic(operator, sides) => {
+                apply(*operator, self.expr(&sides[0], true)?, self.expr(&sides[1], true)?)
+            }
+            Kind::Call(name, args) if numeric => match (name, &args[..]) {
+                (Token::Name("min"), [a, b]) => {
+                    apply(Operator::Min, self.expr(a, true)?, self.expr(b, true)?)
+                }
+                (Token::Name("max"), [a, b]) => {
+                    apply(Operator::Max, self.expr(a, true)?, self.expr(b, true)?)
+                }
+                (Token::Name("abs"), [a]) => apply(
+                    Operator::Distance,
+                    self.expr(a, true)?,
+                    Expr::Leaf(self.number("0", node)?),
+                ),
+                _ => refuse(
+                    "this is no function of arithmetic",
+                    "those are + - * / // mod abs min max; to build a term, use `=`",
+                ),
+            },
+            Kind::Call(name, args) => {
+                let functor = self.symbol(*name, node)?;
+                let parts = args.iter().map(|arg| self.argument(arg)).collect::<Read<Vec<_>>>()?;
+                self.compound(functor, &parts, node).map(Expr::Leaf)
+            }
+            Kind::List(items, tail) => self.list(items, tail.as_deref(), node).map(Expr::Leaf),
+            Kind::Range(_) => refuse(
+                "a range may stand only as an argument of a fact",
+                "state `n(1..3).` as a fact, and use `n(X)` here",
+            ),
+            _ => refuse(
+                "this is true or false, but a value is needed here",
+                "make it a goal of its own: write `A < B, B < C`, not `A < B < C`",
+            ),
+        }
+    }
+
+    fn list(&mut self, items: &[Node], tail: Option<&Node>, node: &Node) -> Read<Term> {
+        let items = items.iter().map(|item| self.argument(item)).collect::<Read<Vec<_>>>()?;
+        let (cons, nil) = (self.symbols.name(CONS), Term::Const(self.symbols.name(NIL)));
+        let tail = tail.map_or(Ok(nil), |tail| self.argument(tail))?;
+        items
+            .into_iter()
+            .rev()
+            .try_fold(tail, |rest, item| self.compound(cons, &[item, rest], node))
+    }
+
+    fn compound(&mut self, functor: Value, parts: &[Term], node: &Node) -> Read<Term> {
+        if let Some(values) = parts.iter().map(|part| part.constant()).collect::<Option<Vec<_>>>() {
+            return Ok(Term::Const(self.symbols.compound(functor, &values)));
+        }
+        let whole = Term::Var(self.variable("_", node)?);
+        self.equations.push(Literal::Build(Build { whole, functor, parts: parts.into() }));
+        Ok(whole)
+    }
+
+    fn number(&mut self, digits: &str, node: &Node) -> Read<Term> {
+        let number = Number::parse(digits).map_err(|fault| self.fault(node, fault))?;
+        Ok(Term::Const(self.symbols.number(number)))
+    }
+
+    fn word(&mut self, token: Token, node: &Node) -> Read<Term> {
+        match token {
+            Token::Var(name) => self.variable(&normalized(name), node).map(Term::Var),
+            Token::Number(digits) => self.number(digits, node),
+            Token::Name(name) if let Some(&value) = self.defined.get(name) => {
+                Ok(Term::Const(value))
+            }
+            _ => self.symbol(token, node).map(Term::Const),
+        }
+    }
+
+    /// The name, string or IRI that a token spells.
+    pub fn symbol(&mut self, token: Token, node: &Node) -> Read<Value> {
+        let text = self.text(token, node)?;
+        match token {
+            Token::Str(_) => Ok(self.symbols.string(&text)),
+            Token::Iri(name) => n3::expand(name, self.symbols).ok_or_else(|| {
+                self.error(node, format!("no loaded file declares the prefix of `{name}`"))
+                    .help("load the RDF file first, or write the IRI in full between < and >")
+            }),
+            _ => Ok(self.symbols.name(&text)),
+        }
+    }
+
+    fn text<'s>(&self, token: Token<'s>, node: &Node) -> Read<Cow<'s, str>> {
+        let unescaped = match token {
+            Token::Quoted(raw) => unescape(raw, '\''),
+            Token::Str(raw) => unescape(raw, '"'),
+            Token::Name(word) | Token::Var(word) => return Ok(normalized(word)),
+            _ => return Ok("".into()),
+        };
+        unescaped.map(Cow::Owned).map_err(|escape| {
+            self.error(node, format!("`{escape}` is not an escape"))
+                .help(r#"write `\\` for a backslash; the others are \n \t \r \' \" and \u00e9"#)
+        })
+    }
+}

@@ -1,0 +1,39 @@
+//! The stages between another language and clauses.
+
+use crate::logic::Place;
+use crate::view::{Doc, View, code, dim, heading};
+
+/// The text is a document that can be read again; the query is a comment in it.
+pub fn psoa(view: &View, summary: &str, lines: &[(Option<Place>, String)]) -> Doc {
+    let mut doc = Doc::of(dim(format!("% After this pass: {summary}")));
+    doc.raw("RuleML(");
+    view.symbols
+        .prefixes
+        .iter()
+        .for_each(|(prefix, iri)| doc.raw(format!("  Prefix({prefix}: <{iri}>)")));
+    doc.raw("  Assert(");
+    let rules = lines.iter().filter(|line| line.0.is_some());
+    rules
+        .clone()
+        .skip(view.page.skip)
+        .take(view.page.take)
+        .for_each(|line| doc.text(view.code(format!("    {}", line.1))));
+    view.end_list(&mut doc, rules.count());
+    doc.raw("  )");
+    doc.raw(")");
+    lines
+        .iter()
+        .filter(|line| line.0.is_none())
+        .for_each(|line| doc.text(dim(format!("/* The query: {} */", line.1))));
+    doc
+}
+
+pub fn prolog(view: &View, text: &str) -> Doc {
+    let is_clause = |line: &&str| !line.is_empty() && !line.starts_with(['%', ':']);
+    let (mut doc, clauses) = (
+        Doc::of(heading("The mapping to Prolog")),
+        text.lines().take_while(|line| !line.starts_with("qa_is(")).filter(is_clause),
+    );
+    view.table(&mut doc, clauses.clone().count(), clauses, |clause| vec![vec![code(clause)]]);
+    doc
+}
