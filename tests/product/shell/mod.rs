@@ -1,0 +1,5 @@
+//! The shell, through a pipe and on a terminal.
+
+mod commands;
+mod interactive;
+mod terminal;
