@@ -4,6 +4,7 @@ use super::{Case, ask, printed_rows, reasoner, sandbox};
 use crate::logic::large::solved_program;
 use crate::logic::random::seeds;
 use crate::logic::syntax::Rows;
+use crate::sandbox::Sandbox;
 
 #[track_caller]
 fn assert_same(found: &Rows, expected: &Rows, context: &str) {
@@ -43,4 +44,12 @@ fn in_exported_c() {
         let found = printed_rows(run, query).unwrap();
         assert_same(&found, &answers[chosen], &format!("{query} with {setting}"));
     }
+}
+
+#[test]
+fn an_inequality_that_leaves_out_the_innermost_variable() {
+    let text = "n(1..100). e(X, Y) :- n(X), n(Y), X <= 3.
+        p(X, Y, Z) :- e(X, Y), X != Y, e(Y, Z).  ?- p(X, Y, Z).";
+    let call = ["ask", "kb.qa", "--count", "--set=storage=dense", "--set=unfold=off"];
+    Sandbox::with("kb.qa", text).run(&call).exits(0).prints("600\n");
 }
