@@ -1,0 +1,1 @@
+"""The benchmark harness of qa-repl. `benches/run` is its command."""
