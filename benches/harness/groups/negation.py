@@ -4,11 +4,13 @@ rows find one model. Unrelated loops count as free if the query takes at most 1.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
 from random import Random
 
 from .. import peers
 from ..bench import Bench, Problem
-from ..measure import Command
+from ..measure import Command, Finished, Result
 from ..programs import colourable_graph
 from ..rows import Row, Target
 
@@ -36,6 +38,24 @@ def _won_positions(moves: dict[int, set[int]]) -> int:
     return len(won)
 
 
+def _tabled_wins(bench: Bench, file: Path, won: int) -> tuple[str, Result]:
+    """SWI-Prolog's name in the table, and its run.
+
+    On large cyclic games SWI-Prolog 9.0 can leave a few won positions undefined. The name then
+    says so, and `won` must lie between its true answers and its true or undefined ones.
+    """
+    # The second call sees complete tables, whose conditions are simplified.
+    certain = Problem(file, "forall(win(_), true), call_delays(win(_), Delays), Delays == true")
+    result = bench.stopwatch.measure(peers.swipl_count(bench, certain, table="win/1"))
+    if isinstance(result, Finished) and result.answers is not None and result.answers < won:
+        possible = peers.swipl_count(bench, Problem(file, "win(_)"), table="win/1")
+        upper = bench.stopwatch.once(possible) if isinstance(possible, Command) else possible
+        if isinstance(upper, Finished) and won <= (upper.answers or 0):
+            name = f"SWI-Prolog, tabled (leaves {won - result.answers:,} of the wins undefined)"
+            return name, replace(result, answers=None)
+    return "SWI-Prolog, tabled", result
+
+
 def win_move(bench: Bench, name: str) -> Iterator[Row]:
     """A game on a random graph with cycles, and up to four moves from a position."""
     rng, positions = Random(bench.seed), range(bench.size(100_000))
@@ -43,11 +63,10 @@ def win_move(bench: Bench, name: str) -> Iterator[Row]:
     facts = [f"move(p{at},p{to})." for at in positions for to in sorted(moves[at])]
     file = bench.write("win.qa", [*facts, "win(X) :- move(X,Y), not win(Y)."])
     tabled = bench.write("win.pl", [*facts, "win(X) :- move(X,Y), tnot(win(Y))."])
-    # The second call sees complete tables, whose conditions are simplified.
-    certain = Problem(tabled, "forall(win(_), true), call_delays(win(_), Delays), Delays == true")
-    prolog = bench.stopwatch.measure(peers.swipl_count(bench, certain, table="win/1"))
+    won = _won_positions(moves)
+    peer, prolog = _tabled_wins(bench, tabled, won)
     ours = bench.ask(Problem(file, "win(X)"), "--semantics", "wfs")
-    yield Row(name, ours, "SWI-Prolog, tabled", prolog, Target(speedup=5), _won_positions(moves))
+    yield Row(name, ours, peer, prolog, Target(speedup=5), won)
 
 
 def _one_stable_model(bench: Bench, name: str, clauses: Iterable[str]) -> Row:
