@@ -101,6 +101,8 @@ fn find(
 pub struct Model {
     pub shared: Vec<Table>,
     pub choice: Choice,
+    /// It is a finite model whose things are not terms; `choice` is then all of it.
+    pub folded: bool,
 }
 
 /// A minimal model in which the atom, or as far as can be each of its instances, is false.
@@ -110,6 +112,14 @@ pub fn model_without(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Option<Model>, Stop> {
+    if problem.deepens {
+        let found = super::first_order::search(problem, true, symbols, budget).model;
+        return Ok(found.map(|(atoms, over_terms)| Model {
+            shared: Vec::new(),
+            choice: Choice { atoms, ..Choice::default() },
+            folded: !over_terms,
+        }));
+    }
     if problem.options.engine == super::Engine::Backward {
         return Ok(Some(Model::default()));
     }

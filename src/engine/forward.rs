@@ -12,6 +12,9 @@ use crate::pipeline::{Goal, Pipeline};
 /// A run that was stopped lists no more than this: it must end at once.
 const MOST_PARTIAL_ANSWERS: usize = 10_000;
 
+/// Where more open instances than this are expected, they are made lazily.
+const MOST_EAGER_INSTANCES: f64 = 1e8;
+
 pub fn answer(
     problem: &Problem,
     memo: Option<&mut Memo>,
@@ -20,6 +23,12 @@ pub fn answer(
     budget: &Budget,
 ) -> Result<Outcome, Stop> {
     let pipeline = problem.pipeline(symbols, budget)?;
+    if !problem.options.brave
+        && !problem.program.has_negation()
+        && pipeline.open_instances() > MOST_EAGER_INSTANCES
+    {
+        return Ok(super::first_order::answer(problem, symbols, budget));
+    }
     let mut closure = Closure::new(&pipeline, symbols, budget, listener);
     let mut decided = Decided::default();
     let mut outcome = Outcome::of(
@@ -37,9 +46,6 @@ pub fn answer(
         collect(&closure, problem, &decided.answers, &mut outcome)?;
     }
     add_details(&closure, problem, decided, &mut outcome);
-    if closure.too_deep {
-        outcome.status.doubt(format!("terms deeper than {} were left out", closure.max_depth));
-    }
     if closure.faults.iter().any(|(_, fault)| *fault == Fault::TooLarge) {
         outcome.status.doubt("a number grew too large to hold");
     }

@@ -3,6 +3,7 @@
 pub mod backward;
 pub mod enumerate;
 mod event;
+pub mod first_order;
 mod forward;
 pub mod ground;
 mod memo;
@@ -34,6 +35,9 @@ pub fn solve(
     if problem.options.engine == Engine::Backward {
         return backward::answer(problem, listener, symbols, budget);
     }
+    if problem.deepens {
+        return first_order::answer(problem, symbols, budget);
+    }
     let mut simplified = None;
     if let Some(memo) = &memo {
         if let Some(outcome) = memo.recall(problem) {
@@ -62,6 +66,14 @@ pub fn derive(
         return match backward::answer(problem, listener, symbols, budget).status {
             Status::Incomplete(Reason::Stopped(stop)) => Err(stop),
             _ => Ok(ground::Ground::default()),
+        };
+    }
+    if problem.deepens {
+        let found = first_order::search(problem, true, symbols, budget);
+        return if let Status::Incomplete(Reason::Stopped(stop)) = found.status {
+            Err(stop)
+        } else {
+            Ok(found.instances)
         };
     }
     let pipeline = problem.pipeline(symbols, budget)?;

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::models::cautious::Search;
 use super::{Semantics, backward};
 use crate::lang::qa::library;
-use crate::logic::{Budget, Clause, Knowledge, Place, Query, Role, Stop, Symbols};
+use crate::logic::{
+    Atom, Budget, Clause, Knowledge, Literal, Place, Query, Role, Stop, Symbols, Table, Term,
+};
 use crate::pipeline::relevance::relevant;
 use crate::pipeline::{self, Dependencies, Goal, Pipeline, Program};
 
@@ -22,7 +24,7 @@ pub enum Engine {
     C,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Options {
     pub engine: Engine,
     pub semantics: Semantics,
@@ -33,6 +35,27 @@ pub struct Options {
     pub brave: bool,
     /// Only the number of answers is wanted.
     pub count_only: bool,
+    /// How deep the model generator follows function terms.
+    pub term_depth: u32,
+    /// Some clauses come from formulas, so their variables range over all things.
+    pub first_order: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (engine, semantics, pipeline, backward, search) = Default::default();
+        Self {
+            engine,
+            semantics,
+            pipeline,
+            backward,
+            search,
+            brave: false,
+            count_only: false,
+            term_depth: 12,
+            first_order: false,
+        }
+    }
 }
 
 /// Why a problem cannot be solved, or exported, as was asked.
@@ -44,11 +67,12 @@ pub struct Refusal {
 
 impl Options {
     /// With what the knowledge base itself decides.
-    pub fn for_knowledge(&self, knowledge: &Knowledge) -> Self {
+    pub fn for_knowledge(&self, knowledge: &Knowledge, query: Option<&Query>) -> Self {
         let mut options = self.clone();
         options.pipeline.symbol_order =
             knowledge.units.iter().flat_map(|unit| unit.symbol_order.clone()).collect();
         options.backward.strict = !knowledge.units.iter().any(|unit| unit.open_world);
+        options.first_order = crate::lang::formula::all(knowledge, query).next().is_some();
         options
     }
 }
@@ -62,6 +86,8 @@ pub struct Problem {
     pub options: Options,
     /// Why this engine was chosen.
     pub reason: &'static str,
+    /// The model generator must deepen terms step by step, and cannot plan ahead.
+    pub deepens: bool,
     /// Why the program may lack some clauses.
     pub doubt: Option<String>,
 }
@@ -90,10 +116,17 @@ impl Problem {
         program.clauses.extend(missing.into_iter().flat_map(|pred| library::define(pred, symbols)));
         program.join_triples(&goal, symbols);
         program.bind_to_universe(&goal, symbols);
-        let mut problem =
-            Self { program, goal, options, reason: "the setting `engine` says so", doubt: None };
+        let mut problem = Self {
+            program,
+            goal,
+            options,
+            reason: "the setting `engine` says so",
+            deepens: false,
+            doubt: None,
+        };
         problem.choose_semantics()?;
         problem.choose_engine(symbols)?;
+        problem.choose_deepening(symbols)?;
         Ok(problem)
     }
 
@@ -170,6 +203,9 @@ impl Problem {
                         "use the engine `models`, on clauses without built-in predicates",
                     );
                 }
+                (Engine::Auto, _, None) if self.options.first_order => {
+                    (Engine::Models, "formulas are classical logic")
+                }
                 (Engine::Auto, Some(_), _) => {
                     (Engine::Models, "a disjunction needs reasoning by cases")
                 }
@@ -210,6 +246,78 @@ impl Problem {
                 ),
                 (chosen, ..) => (chosen, self.reason),
             };
+        Ok(())
+    }
+
+    fn choose_deepening(&mut self, symbols: &mut Symbols) -> Result<(), Refusal> {
+        let (program, first_order) = (&self.program, self.options.first_order);
+        let constants = if first_order { program.constants(&self.goal) } else { Vec::new() };
+        let (named, witnesses): (Vec<_>, Vec<_>) =
+            constants.iter().partition(|&&constant| !symbols.is_invented(constant));
+        let builds = |clause: &&Arc<Clause>| {
+            clause.builds().next().is_some()
+                || !witnesses.is_empty() && clause.comparisons().next().is_some()
+        };
+        let has_equality = first_order && super::first_order::equality(program, symbols).is_some();
+        let cause = self
+            .relevant(symbols)
+            .clauses
+            .iter()
+            .find(builds)
+            .or(program
+                .clauses
+                .first()
+                .filter(|_| has_equality || first_order && constants.is_empty()))
+            .cloned();
+        if let Some(clause) = cause.filter(|_| self.options.engine != Engine::Backward) {
+            match (program.has_negation(), self.options.brave) {
+                (true, _)
+                    if first_order
+                        && clause.builds().any(|build| symbols.is_invented(build.functor))
+                        || has_equality =>
+                {
+                    return refuse(
+                        &clause,
+                        "`not` cannot be combined with a formula that says that something exists for each thing",
+                        "use classical negation, `~`",
+                    );
+                }
+                (false, true) if first_order => {
+                    return refuse(
+                        &clause,
+                        "with such formulas there is no list of minimal models to be brave about",
+                        "ask what holds in every model",
+                    );
+                }
+                (negates, brave) => self.deepens = !negates && !brave,
+            }
+        }
+        // The plan itself then keeps witnesses out of the answers, so the generated C does too.
+        if let (Goal::Pattern { atom, named: vars }, false, false) =
+            (&self.goal, witnesses.is_empty(), self.deepens)
+            && !vars.is_empty()
+        {
+            let mut names = Table::new(symbols.helper("named", 1, Role::Shape), 1);
+            named.iter().for_each(|&name| names.push(&[name], None));
+            let answer = Atom::new(
+                symbols.helper("named_answer", vars.len(), Role::Answer),
+                vars.iter().map(|&var| Term::Var(var)),
+            );
+            let body = std::iter::once(atom.clone())
+                .chain(answer.args.iter().map(|&arg| Atom::new(names.pred, [arg])))
+                .map(Literal::Atom)
+                .collect();
+            let names_of_vars =
+                vec![symbols.name("X"); vars.iter().max().map_or(0, |&var| var as usize + 1)];
+            self.program.clauses.push(Arc::new(Clause {
+                heads: vec![answer.clone()],
+                body,
+                vars: names_of_vars,
+                place: None,
+            }));
+            self.program.tables.push(Arc::new(names));
+            self.goal = Goal::Pattern { atom: answer, named: vars.clone() };
+        }
         Ok(())
     }
 

@@ -169,6 +169,7 @@ fn with_only(problem: &Problem, base: &Program, members: &[Member], symbols: &Sy
         goal: problem.goal.clone(),
         options: problem.options.clone(),
         reason: problem.reason,
+        deepens: problem.deepens,
         doubt: None,
     }
 }

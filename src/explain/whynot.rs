@@ -45,7 +45,7 @@ pub fn why_not(
 ) -> Result<Option<WhyNot>, Stop> {
     let small = problem.program.fact_count() + problem.program.clauses.len() <= SMALL;
     let (mut scope, mut unrelated) = (problem.clone(), Vec::new());
-    if small && problem.options.engine != Engine::Backward {
+    if small && problem.options.engine != Engine::Backward && !problem.deepens {
         let needed = crate::pipeline::relevance::reachable(&problem.program, [goal.pred]);
         unrelated = problem.program.preds().into_iter().filter(|&pred| !needed[pred]).collect();
         scope.goal = Goal::All(problem.program.preds());
@@ -62,7 +62,9 @@ pub fn why_not(
         matches!(symbols.get(whole), crate::logic::Constant::Compound(functor, args) if functor == build.functor && args.len() == build.parts.len())
     }))
     };
-    let candidates: Vec<Clause> = candidates.filter(fits).collect();
+    let candidates: Vec<Clause> = candidates
+        .filter(|clause| fits(clause) && (!model.folded || clause.builds().next().is_none()))
+        .collect();
     let misses =
         candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
     let misses = misses.collect::<Result<Vec<_>, Stop>>()?;
@@ -119,7 +121,12 @@ impl World {
             group.iter().for_each(|atom| table.push(&atom.args, None));
             program.tables.push(Arc::new(table));
         }
-        let mut options = Options { brave: false, count_only: false, ..problem.options.clone() };
+        let mut options = Options {
+            first_order: false,
+            brave: false,
+            count_only: false,
+            ..problem.options.clone()
+        };
         options.engine = if options.engine == Engine::C { Engine::Auto } else { options.engine };
         Self { program, options }
     }

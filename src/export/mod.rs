@@ -3,6 +3,7 @@
 pub mod c;
 pub mod qa;
 pub mod rules;
+pub mod tptp;
 
 pub use crate::engine::Refusal;
 
@@ -11,5 +12,6 @@ pub enum Target {
     C,
     Prolog,
     Asp,
+    Tptp,
     Qa,
 }

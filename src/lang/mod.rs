@@ -3,11 +3,13 @@
 pub mod body;
 pub mod csv;
 pub mod decode;
+pub mod formula;
 pub mod lint;
 pub mod n3;
 pub mod psoa;
 pub mod qa;
 mod syntax;
+pub mod tptp;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -29,6 +31,8 @@ pub enum Language {
     Ttl,
     Nt,
     Psoa,
+    #[value(aliases = ["p", "ax"])]
+    Tptp,
 }
 
 impl Language {
@@ -70,6 +74,11 @@ impl Language {
     pub fn atom(self, symbols: &Symbols, pred: Pred, args: &[String]) -> Option<String> {
         let name = || n3::write::term(symbols, symbols.pred_symbol(pred), Some(&symbols.prefixes));
         match (self, symbols.role(pred), args) {
+            (_, Role::User, [a, b])
+                if self == Self::Tptp && symbols.pred_name(pred) == formula::EQUALS =>
+            {
+                Some(format!("{a} = {b}"))
+            }
             (Self::Psoa, Role::User, _) => Some(psoa::write::atom(symbols, pred, args)),
             (Self::N3, Role::Builtin, [subject, object]) => {
                 Some(format!("{subject} {} {object}", symbols.pred_name(pred)))
@@ -178,6 +187,7 @@ impl<'a> Reader<'a> {
         match language {
             Language::N3 => n3::read_query(&source, options, self),
             Language::Psoa => psoa::read_query(&source, self),
+            Language::Tptp => tptp::read_query(&source, self),
             _ => qa::read_query(&source, self)?,
         }
         Ok(())
@@ -190,6 +200,7 @@ impl<'a> Reader<'a> {
                 .into_iter()
                 .try_for_each(|input| self.read_input(&source, input, &options.csv)),
             Language::Psoa => psoa::read(&source, self),
+            Language::Tptp => tptp::read(&source, self),
             language @ (Language::Csv | Language::Tsv) => {
                 csv::read(&source, language, &options.csv, self)
             }

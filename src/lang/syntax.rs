@@ -181,7 +181,7 @@ pub fn parse<'s, T>(
     form: &str,
 ) -> Read<T> {
     // Operators in a row nest too, so each counts towards the depth of its bracket.
-    let mut depths = vec![0];
+    let (mut depths, mut reaching) = (vec![0], 0);
     for token in tokens {
         let depth = depths.last().copied().unwrap_or(0);
         match token.nesting() {
@@ -196,12 +196,21 @@ pub fn parse<'s, T>(
                 let outer = depths.len().checked_sub(2).map_or(0, |at| depths[at] + 1);
                 depths.last_mut().into_iter().for_each(|depth| *depth = outer);
             }
-            _ if ["~", "!", "?", "^"].iter().any(|sign| token.is(sign)) => {
+            _ if token.class == Class::Sign && ["~", "¬", "!", "?", "^"].contains(&token.text) => {
                 depths.last_mut().into_iter().for_each(|depth| *depth += 1)
             }
             _ => {}
         }
-        if depth > MAX_NESTING {
+        // What reaches to the right end of its bracket nests whatever parts it.
+        reaching += usize::from(
+            token.class == Class::Sign
+                && [
+                    "->", "→", "↔", "<->", "forall", "exists", "all", "some", "∀", "∃", ":", "<:",
+                    "⊑", "≡", "<:>",
+                ]
+                .contains(&token.text),
+        );
+        if depth > MAX_NESTING || reaching > 50 * MAX_NESTING {
             return Err(token.error(
                 source,
                 format!("this is nested more than {MAX_NESTING} deep"),
@@ -212,6 +221,19 @@ pub fn parse<'s, T>(
     parser.parse(tokens).into_result().map_err(|errors| {
         explain(tokens, errors.first().map_or(0, |error| error.span().start), source, form)
     })
+}
+
+/// For a statement whose outer form is wrong.
+pub fn explain_any(tokens: &[Token], source: &Arc<Source>, form: &str) -> Diagnostic {
+    explain(
+        tokens,
+        tokens
+            .iter()
+            .position(|token| matches!(token.class, Class::Bad(..)))
+            .unwrap_or(tokens.len() - usize::from(tokens[tokens.len() - 1].is("."))),
+        source,
+        form,
+    )
 }
 
 fn explain(tokens: &[Token], at: usize, source: &Arc<Source>, form: &str) -> Diagnostic {

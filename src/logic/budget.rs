@@ -174,6 +174,10 @@ impl Budget {
         if bytes > limit { Err(self.stop(Limit::Memory(limit))) } else { Ok(()) }
     }
 
+    pub fn has_time_limit(&self) -> bool {
+        self.timeout.is_some()
+    }
+
     pub fn memory_limit(&self) -> u64 {
         self.memory.unwrap_or_else(default_memory)
     }

@@ -124,8 +124,11 @@ impl Knowledge {
 
     /// The statement as the user wrote it, on one line. Plain facts have none.
     pub fn statement_text(&self, place: Place) -> Option<String> {
-        let text = &self.source(place.source)?.text[self.span(place)?];
-        Some(text.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+        Some(self.raw_text(place)?.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+    }
+
+    pub fn raw_text(&self, place: Place) -> Option<&str> {
+        Some(&self.source(place.source)?.text[self.span(place)?])
     }
 
     pub fn span(&self, place: Place) -> Option<Range<usize>> {

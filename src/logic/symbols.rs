@@ -29,8 +29,10 @@ pub enum Constant<'a> {
     Iri(&'a str),
     /// A blank node of RDF.
     Blank(&'a str),
-    /// A name that a translation made up, such as a Skolem symbol.
+    /// A name that a translation made up, such as an object's identifier.
     Invented(&'a str),
+    /// Something that is only known to exist: a Skolem symbol. It is never an answer.
+    Witness(&'a str),
     /// A functor and its arguments.
     Compound(Value, &'a [Value]),
 }
@@ -43,6 +45,7 @@ pub enum Kind {
     Iri,
     Blank,
     Invented,
+    Witness,
 }
 
 impl Kind {
@@ -53,6 +56,7 @@ impl Kind {
             Self::Iri => Constant::Iri(text),
             Self::Blank => Constant::Blank(text),
             Self::Invented => Constant::Invented(text),
+            Self::Witness => Constant::Witness(text),
         }
     }
 }

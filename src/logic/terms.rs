@@ -101,6 +101,16 @@ impl Symbols {
         self.compound(functor, args)
     }
 
+    /// Whether the term holds a Skolem symbol, or a thing of a finite model.
+    pub fn is_invented(&self, term: Value) -> bool {
+        let is_own = |part: Value| matches!(self.get(part), Constant::Witness(_));
+        if self.depth(term) == 1 {
+            is_own(term)
+        } else {
+            self.subterms(term).into_iter().any(is_own)
+        }
+    }
+
     pub fn is_variable(&self, term: Value) -> bool {
         matches!(self.get(term), Constant::Var(_))
     }

@@ -133,6 +133,21 @@ impl Pipeline {
         })
     }
 
+    /// A guess at how many instances have an atom of an open predicate.
+    pub fn open_instances(&self) -> f64 {
+        let is_open = |clause: &&std::sync::Arc<crate::logic::Clause>| {
+            clause.atoms().any(|atom| self.dependencies.is_open(atom.pred))
+        };
+        self.program
+            .clauses
+            .iter()
+            .filter(is_open)
+            .map(|clause| {
+                self.estimates.join(clause.body_atoms(), clause.vars.len(), &self.support)
+            })
+            .sum()
+    }
+
     /// The goal, as the passes have renamed it.
     pub fn goal(&self) -> &Goal {
         &self.magic.goal

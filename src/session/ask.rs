@@ -22,7 +22,7 @@ impl Session {
             psoa::prepare(&self.state.knowledge, query, self.settings.old_psoa, &mut self.symbols);
         let (mut program, options, budget) = (
             Program::of(&knowledge),
-            self.settings.engine.for_knowledge(&knowledge),
+            self.settings.engine.for_knowledge(&knowledge, query.as_ref()),
             self.budget(),
         );
         let doubt = if options.backward.strict {
@@ -47,6 +47,7 @@ impl Session {
     ) -> Done<Outcome> {
         let asks = matches!(problem.goal, Goal::Pattern { .. });
         let mut outcome = if problem.options.engine == Engine::C
+            && !problem.deepens
             && observer.is_none()
             && asks
             && !problem.options.brave
@@ -140,9 +141,11 @@ impl Session {
 
     /// Whether the atoms of a ground query would make the knowledge base inconsistent.
     fn is_refuted(&mut self, problem: &Problem, query: &Query, budget: &Budget) -> Option<bool> {
-        let atoms = query
-            .ground_atoms()
-            .filter(|_| !problem.program.has_negation() && problem.options.backward.strict)?;
+        let atoms = query.ground_atoms().filter(|_| {
+            !problem.program.has_negation()
+                && problem.options.backward.strict
+                && query.syntax.is_none()
+        })?;
         if problem.program.clauses.iter().all(|clause| !clause.heads.is_empty()) {
             return Some(false);
         }
@@ -214,6 +217,12 @@ impl Session {
             return refuse(
                 "models cannot be listed for clauses that call built-ins",
                 "ask a query, or use `derive`",
+            );
+        }
+        if problem.deepens && problem.options.first_order {
+            return refuse(
+                "these formulas have models without end, which cannot be listed",
+                "`:whynot ATOM` shows one finite model",
             );
         }
         let shown: Vec<_> =

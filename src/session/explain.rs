@@ -33,7 +33,12 @@ impl Session {
         let clause = &instance.clause;
         let text = match &clause.body[..] {
             _ if row.is_empty() => query.text.clone(),
-            [Literal::Atom(atom)] if let Some(atom) = atom.ground() => self.view().atom_text(&atom),
+            [Literal::Atom(atom)]
+                if let Some(atom) = atom.ground()
+                    && self.symbols.role(atom.pred) != crate::logic::Role::Answer =>
+            {
+                self.view().atom_text(&atom)
+            }
             _ if query.syntax.is_some() => format!(
                 "{} with {}",
                 query.text,

@@ -16,6 +16,8 @@ const SYNTAX: &[(&str, &str)] = &[
     ("?- anc(ann, X).", "a query: what is true in every model?"),
     ("ok(X) :- p(X), not q(X).", "default negation: q(X) does not follow"),
     ("f(X, [a, b | Rest])", "function terms and lists"),
+    ("forall X: p(X) -> ~q(X) | r.", "a formula; ~ is classical negation"),
+    ("Parent <: some hasChild.Person.", "an axiom of description logic"),
     ("n(1..3).", "three facts"),
     ("X != Y, X < Y, Z = X + 1", "comparisons and exact arithmetic"),
     ("'New York', \"a string\", 2.5", "other constants"),

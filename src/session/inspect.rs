@@ -49,7 +49,7 @@ impl Session {
             else {
                 return refuse(
                     format!("nothing can be typed in `{name}`"),
-                    "the languages are qa, n3 and psoa",
+                    "the languages are qa, n3, psoa and tptp",
                 );
             };
             self.state.language = Some(language);
@@ -147,12 +147,19 @@ impl Session {
         }
         let problem = self.problem(queries.first())?;
         let exported = match target {
+            Target::Tptp => export::tptp::export(&problem, &self.symbols),
             Target::Asp => export::rules::export(&problem, Dialect::Asp, &self.symbols),
             Target::Prolog => export::rules::export(
                 &problem,
                 Dialect::Prolog(self.language() == Language::Psoa),
                 &self.symbols,
             ),
+            _ if problem.deepens => {
+                return refuse(
+                    "there is no C for this problem: its terms must be deepened step by step",
+                    "try `--to tptp`",
+                );
+            }
             _ if problem.options.engine == Engine::Backward => {
                 return refuse(
                     format!("there is no C for this problem: {}", problem.reason),

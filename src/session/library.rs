@@ -13,7 +13,7 @@ macro_rules! built_in {
 
 pub const EXAMPLES: &[Text] = built_in!("examples", "":
     "oedipus.qa", "oedipus-sexpr.qa", "wolf-fox.qa", "family.qa", "mystery.qa", "knights.qa",
-    "colouring.qa", "routes.qa", "inconsistent.qa", "lists.qa", "game.qa", "holiday.qa", "socrates.n3", "rdfs.n3", "startup.psoa", "staff.psoa",
+    "colouring.qa", "routes.qa", "inconsistent.qa", "lists.qa", "game.qa", "holiday.qa", "socrates.n3", "rdfs.n3", "startup.psoa", "staff.psoa", "oedipus-dl.qa", "steamroller.qa", "dreadbury.p",
 );
 
 pub const LESSONS: &[Text] =

@@ -12,6 +12,7 @@ mod inspect;
 mod lesson;
 pub mod library;
 pub mod notebook;
+mod prove;
 mod record;
 pub mod settings;
 mod stages;

@@ -158,6 +158,15 @@ pub const SETTINGS: &[Row] = &[
         },
     },
     Row {
+        name: "term-depth",
+        values: "NUMBER",
+        summary: "how deep the model generator follows terms",
+        get: |s| s.engine.term_depth.to_string(),
+        set: |s, word| {
+            word.parse().ok().filter(|&depth| depth > 1).map(|depth| s.engine.term_depth = depth)
+        },
+    },
+    Row {
         name: "answers",
         values: "NUMBER|all",
         summary: "how many to find when there may be no end",

@@ -32,7 +32,7 @@ impl Session {
     /// `None` if the problem does not run on bits.
     fn pipeline_of(&mut self, problem: &Problem) -> Done<Option<Arc<Pipeline>>> {
         let budget = self.budget();
-        Ok((problem.options.engine != Engine::Backward)
+        Ok((problem.options.engine != Engine::Backward && !problem.deepens)
             .then(|| problem.pipeline(&mut self.symbols, &budget))
             .transpose()?)
     }
@@ -55,6 +55,24 @@ impl Session {
             (Some(Show::Clauses(show)), _) => show(&self.clause_view(), &title, &problem),
             (Some(Show::Bits(show, _)), Some(subject)) => show(&self.clause_view(), subject),
             (Some(Show::Ground(show)), Some(_)) => self.ground_stage(*show, problem)?,
+            (Some(Show::Formulas(_)), _) if !problem.options.first_order => {
+                return refuse(
+                    "this stage is of formulas, and there are none",
+                    "try `:load steamroller.qa`",
+                );
+            }
+            (Some(Show::Formulas(form)), _) => translation::formulas(
+                &self.clause_view(),
+                *form,
+                stage.map_or("", |stage| stage.summary),
+                query,
+            ),
+            (Some(Show::Bits(..) | Show::Ground(_)), None) if problem.deepens => {
+                return refuse(
+                    format!("terms are deepened step by step here, so there is no stage `{name}`"),
+                    "`:stage` lists those that there are",
+                );
+            }
             (Some(Show::Bits(..) | Show::Ground(_)), None) => {
                 return refuse(
                     format!(

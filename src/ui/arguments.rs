@@ -108,6 +108,8 @@ pub enum Call {
     Why(Asked),
     /// Show a model without an atom, and the nearest misses
     Whynot(Asked),
+    /// Decide a TPTP problem, and print its SZS status
+    Prove { file: PathBuf },
     /// Write the problem as a program for another tool
     Export {
         /// The language to write

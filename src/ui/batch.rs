@@ -24,6 +24,7 @@ pub fn run(call: &Call, session: &mut Session, console: &Console) -> Ended {
             batch.load(&files.files).and_then(|_| batch.models(*limit))
         }
         Call::Derive(files) => batch.load(&files.files).and_then(|_| batch.derive()),
+        Call::Prove { file } => batch.prove(file),
         Call::Why(asked) => batch.explain(asked, true),
         Call::Whynot(asked) => batch.explain(asked, false),
         Call::Export { to, asked, output } => {
@@ -211,6 +212,36 @@ impl Batch<'_> {
         }
         self.say_if_incomplete(&outcome.status);
         Ok(Exit::from(&outcome.status))
+    }
+
+    fn prove(&mut self, file: &std::path::Path) -> Ended {
+        self.session.settings.read.language.get_or_insert(crate::lang::Language::Tptp);
+        let verdict = match self
+            .session
+            .load_files(&[file.into()])
+            .and_then(|_| self.session.verdict())
+        {
+            Err(Failure::Input(errors))
+                if errors.iter().any(|error| error.message == crate::lang::tptp::INAPPROPRIATE) =>
+            {
+                "Inappropriate"
+            }
+            Err(Failure::Stopped(stop)) if matches!(stop.0.limit, crate::logic::Limit::Time(_)) => {
+                "Timeout"
+            }
+            Err(Failure::Stopped(_)) => "GaveUp",
+            verdict => verdict?,
+        };
+        let name = crate::view::Line::from(
+            file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+        )
+        .plain();
+        self.console.stream(|out| writeln!(out, "% SZS status {verdict} for {name}"))?;
+        Ok(if ["Timeout", "GaveUp", "Inappropriate"].contains(&verdict) {
+            Exit::Incomplete
+        } else {
+            Exit::Answered
+        })
     }
 
     fn explain(&mut self, asked: &Asked, why: bool) -> Ended {

@@ -27,9 +27,6 @@ pub struct Closure<'a, 'l> {
     pub violated: bool,
     /// Instances that were left out because their arithmetic has no value.
     pub faults: BTreeSet<(Option<Place>, Fault)>,
-    /// No deeper term is built, and `too_deep` says whether one was wanted.
-    pub max_depth: u32,
-    pub too_deep: bool,
     /// The time spent in each of the limited clauses.
     pub times: Vec<Duration>,
     /// The places of the rows of shape tables, for a listener.
@@ -55,8 +52,7 @@ impl<'a, 'l> Closure<'a, 'l> {
             ground,
             violated: false,
             faults,
-            max_depth: u32::MAX,
-            too_deep: false,
+
             times,
             shapes,
         }

@@ -377,10 +377,6 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     fn compose(&mut self, whole: Slot, functor: Value, parts: &[Slot], creates: bool) -> bool {
         let parts: SmallVec<[Value; 4]> = parts.iter().map(|&part| self.value(part)).collect();
         let symbols = &mut *self.closure.symbols;
-        if creates && parts.iter().any(|&part| symbols.depth(part) >= self.closure.max_depth) {
-            self.closure.too_deep = true;
-            return false;
-        }
         let term = if creates {
             Some(symbols.compound(functor, &parts))
         } else {

@@ -51,9 +51,8 @@ impl<'a> Lowering<'a> {
         body::clauses(&Clause { heads: vec![head], ..self.frame }, &body, self.symbols)
     }
 
-    pub fn query(mut self, rule: &Rule, text: String) -> Query {
-        let named =
-            rule.variables(false).iter().filter_map(|name| self.variable(name).var()).collect();
+    pub fn query(mut self, rule: &Rule, named: &[Name], text: String) -> Query {
+        let named = named.iter().filter_map(|name| self.variable(name).var()).collect();
         let body = self.body(&rule.body);
         body::query(&self.frame, &body, named, text, self.symbols)
     }

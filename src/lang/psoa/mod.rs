@@ -137,7 +137,11 @@ impl Document {
         let rule = self.normalised(PASSES.len(), objects, old, symbols).pop()?;
         Some(Query {
             syntax: Some(self.clone()),
-            ..lower::Lowering::new(&rule, self.source.place(0), symbols).query(&rule, text.into())
+            ..lower::Lowering::new(&rule, self.source.place(0), symbols).query(
+                &rule,
+                &self.rules.first()?.variables(false),
+                text.into(),
+            )
         })
     }
 }

@@ -49,6 +49,35 @@ pub struct Lexer<'s> {
     in_body: bool,
     /// The last token, and where it ended.
     previous: (Token<'s>, usize),
+    binder: Binder,
+}
+
+/// How much of `some role.` or `∀X.` has been read. The full stop there ends no statement.
+#[derive(Clone, Copy, PartialEq)]
+enum Binder {
+    None,
+    Quantifier,
+    Bound,
+    InsideInverse,
+}
+
+impl Binder {
+    fn after(self, token: Token, previous: Token) -> Self {
+        match (self, token) {
+            (Self::Quantifier, Token::Name(_) | Token::Var(_))
+            | (Self::Bound, Token::Other('⁻'))
+            | (Self::InsideInverse, Token::Close) => Self::Bound,
+            (Self::Bound, Token::Apply) if previous == Token::Name("inverse") => {
+                Self::InsideInverse
+            }
+            (Self::InsideInverse, Token::Name(_)) => self,
+            (Self::Bound, Token::Comma)
+            | (_, Token::Other('∀' | '∃') | Token::Name("some" | "all" | "forall" | "exists")) => {
+                Self::Quantifier
+            }
+            _ => Self::None,
+        }
+    }
 }
 
 /// Longer spellings come before their prefixes.
@@ -156,7 +185,7 @@ fn escaped(chars: &mut std::str::Chars) -> Result<char, String> {
 
 impl<'s> Lexer<'s> {
     pub fn new(text: &'s str) -> Self {
-        Self { text, position: 0, in_body: false, previous: (Token::Dot, 0) }
+        Self { text, position: 0, in_body: false, previous: (Token::Dot, 0), binder: Binder::None }
     }
 
     pub fn in_query(text: &'s str) -> Self {
@@ -299,6 +328,12 @@ impl<'s> Iterator for Lexer<'s> {
         self.skip_white_space();
         let (start, rest) = (self.position, &self.text[self.position..]);
         let (token, length) = self.token(rest, rest.chars().next()?);
+        let token = if token == Token::Dot && self.binder == Binder::Bound {
+            Token::Other('.')
+        } else {
+            token
+        };
+        self.binder = self.binder.after(token, self.previous.0);
         self.position += length;
         self.previous = (token, self.position);
         match token {

@@ -7,6 +7,7 @@ use chumsky::Parser;
 use super::grammar::sentence;
 use super::lexer::{Lexer, Token};
 use super::lower::Lowering;
+use super::lower::formulas::is_formula;
 use super::{foreign, mistakes};
 use crate::logic::{Budget, Stop};
 
@@ -92,6 +93,11 @@ impl<'s> Batch<'s> {
             let statement =
                 Tokenized { tokens: &self.tokens[start..end], bytes: &self.bytes[start..end] };
             if foreign::imports_lists(statement.tokens) {
+                continue;
+            }
+            if is_formula(statement) {
+                let added = lowering.add_formula(statement);
+                added.err().into_iter().for_each(|error| lowering.report(error));
                 continue;
             }
             let refusal = mistakes::too_complex(statement, source);

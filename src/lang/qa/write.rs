@@ -86,7 +86,7 @@ fn push_start(
         Constant::Var(index) => drop(write!(out, "_{}", index + 1)),
         Constant::Iri(iri) => out.push_str(&n3::write::iri(iri, &symbols.prefixes, is_word)),
         Constant::Blank(label) => drop(write!(out, "_:{label}")),
-        Constant::Invented(name) => out.push_str(name),
+        Constant::Invented(name) | Constant::Witness(name) => out.push_str(name),
         Constant::Compound(..) if n3::write::is_rdf(symbols, value) => {
             out.push_str(&n3::write::term(symbols, value, Some(&symbols.prefixes)))
         }

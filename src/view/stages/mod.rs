@@ -27,6 +27,7 @@ pub struct Subject<'a> {
 pub enum Show {
     /// PSOA after so many passes, or mapped to Prolog.
     Psoa(Option<usize>),
+    Formulas(translation::Form),
     Clauses(fn(&View, &str, &Problem) -> Doc),
     /// A pass of the model generator, and its size in a few words.
     Bits(fn(&View, &Subject) -> Doc, fn(&Pipeline) -> String),
@@ -55,6 +56,9 @@ const fn psoa_pass(index: usize) -> Stage {
 pub const STAGES: &[Stage] = &[
     psoa_pass(0), psoa_pass(1), psoa_pass(2), psoa_pass(3), psoa_pass(4), psoa_pass(5),
     stage("prolog", "PSOA mapped to memterm, tupterm and sloterm", Show::Psoa(None)),
+    stage("nnf", "formulas with negation only before atoms", Show::Formulas(translation::Form::Nnf)),
+    stage("skolem", "formulas with a function for each existential", Show::Formulas(translation::Form::Skolem)),
+    stage("cnf", "formulas as clauses", Show::Formulas(translation::Form::Cnf)),
     stage("clauses", "the knowledge base as clauses", Show::Clauses(rewriting::clauses)),
     stage("relevant", "the clauses that the query or a negative clause needs", Show::Clauses(rewriting::relevant)),
     stage("magic", "the clauses restricted to the query's constants",
@@ -98,6 +102,7 @@ pub fn overview(view: &View, title: &str, problem: &Problem, subject: Option<&Su
         (Show::Ground(_), Some(subject)) => {
             subject.pipeline.dependencies.negative_loops().next().map(|_| stage.summary.into())
         }
+        (Show::Formulas(_), _) if problem.options.first_order => Some(stage.summary.into()),
         (Show::Psoa(_), _) if psoa::is_used(view.knowledge) => Some(stage.summary.into()),
         _ => None,
     };
@@ -117,9 +122,16 @@ pub fn overview(view: &View, title: &str, problem: &Problem, subject: Option<&Su
     );
     doc.text(format!(
         "The engine is `{}`: {}.",
-        if subject.is_some() { "models" } else { "backward" },
+        if problem.options.engine != crate::engine::Engine::Backward {
+            "models"
+        } else {
+            "backward"
+        },
         problem.reason
     ));
+    if problem.deepens {
+        doc.text("It deepens terms step by step and makes instances lazily, so it has no plan over bits.");
+    }
     doc.text(dim("Each stage is shown by its name, as in `:stage relevant`."));
     doc
 }

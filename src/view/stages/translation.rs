@@ -1,6 +1,7 @@
 //! The stages between another language and clauses.
 
-use crate::logic::Place;
+use crate::lang::formula;
+use crate::logic::{Place, Query};
 use crate::view::{Doc, View, code, dim, heading};
 
 /// The text is a document that can be read again; the query is a comment in it.
@@ -35,5 +36,33 @@ pub fn prolog(view: &View, text: &str) -> Doc {
         text.lines().take_while(|line| !line.starts_with("qa_is(")).filter(is_clause),
     );
     view.table(&mut doc, clauses.clone().count(), clauses, |clause| vec![vec![code(clause)]]);
+    doc
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Nnf,
+    Skolem,
+    Cnf,
+}
+
+pub fn formulas(view: &View, form: Form, summary: &str, query: Option<&Query>) -> Doc {
+    let (mut doc, all) = (
+        Doc::of(heading(format!("The {summary}"))),
+        formula::all(view.knowledge, query).collect::<Vec<_>>(),
+    );
+    let clauses =
+        || view.knowledge.clauses().chain(query.into_iter().flat_map(|query| &query.helpers));
+    view.table(&mut doc, all.len(), all.into_iter(), |stages| {
+        let texts = match form {
+            Form::Nnf => vec![code(stages.write(&stages.nnf, view.symbols))],
+            Form::Skolem => vec![code(stages.write(&stages.skolem, view.symbols))],
+            Form::Cnf => clauses()
+                .filter(|clause| clause.place == Some(stages.place))
+                .map(|clause| view.clause(clause))
+                .collect(),
+        };
+        texts.into_iter().map(|text| vec![dim(view.cite(Some(stages.place))), text]).collect()
+    });
     doc
 }

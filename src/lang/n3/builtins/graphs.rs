@@ -32,7 +32,8 @@ pub fn call(symbols: &mut Symbols, name: &str, subject: Value, object: Value) ->
         }
         "equalTo" => unify(subject, object, Bindings::default(), symbols),
         "notEqualTo" => {
-            return same.filter(|_| unify(subject, object, Bindings::default(), symbols).is_empty());
+            return same
+                .filter(|_| unify(subject, object, Bindings::default(), symbols).is_empty());
         }
         "includes" => included(subject, object, symbols)?,
         "notIncludes" => return included(subject, object, symbols)?.is_empty().then_some(same?),
@@ -115,7 +116,22 @@ fn included(graph: Value, pattern: Value, symbols: &mut Symbols) -> Option<Vec<B
         terms::triples(symbols, graph)
             .map(|_| symbols.parts(graph, GRAPH).unwrap_or_default().to_vec())
     };
-    let (wanted, given) = (members(pattern)?, members(graph)?);
+    let (wanted, mut given) = (members(pattern)?, members(graph)?);
+    // A list in the graph has a first item and a rest, though no triple says so.
+    for (name, takes_rest) in [("first", false), ("rest", true)] {
+        let link = terms::iri(symbols, &format!("{}{name}", terms::RDF));
+        for list in symbols
+            .subterms(pattern)
+            .contains(&link)
+            .then(|| symbols.subterms(graph))
+            .into_iter()
+            .flatten()
+        {
+            given.extend(symbols.list_cell(list).map(|(item, rest)| {
+                symbols.invented(terms::TRIPLE, &[list, link, if takes_rest { rest } else { item }])
+            }));
+        }
+    }
     Some(embed(&wanted, &given, Bindings::default(), symbols))
 }
 
@@ -143,11 +159,7 @@ fn unify(a: Value, b: Value, mut bindings: Bindings, symbols: &mut Symbols) -> V
             bindings.bind(var, b);
             vec![bindings]
         }
-        (Constant::Compound(..), Constant::Var(_)) | (_, Constant::Var(_))
-            if !symbols.is_variable(a) =>
-        {
-            unify(b, a, bindings, symbols)
-        }
+        (_, Constant::Var(_)) if !symbols.is_variable(a) => unify(b, a, bindings, symbols),
         (Constant::Compound(f, xs), Constant::Compound(g, ys)) if f == g => {
             let (xs, ys) = (xs.to_vec(), ys.to_vec());
             if symbols.parts(a, GRAPH).is_some() {

@@ -89,6 +89,25 @@ pub fn call(
 ) -> Result<Pairs, Fault> {
     let given = Amount::of(symbols, object);
     let backwards = !symbols.is_ground(subject);
+    match (name, symbols.items(subject).as_deref()) {
+        ("exponentiation", Some(&[base, _])) if backwards => {
+            let exponent = Amount::of(symbols, base)
+                .zip(given)
+                .and_then(|(base, power)| real(power.double().log(base.double())).ok());
+            return Ok(exponent
+                .map(|exponent| [base, exponent.value(symbols)])
+                .map(|items| vec![[symbols.list(&items, None), object]]));
+        }
+        // `2.0` is a decimal, though a whole one.
+        ("remainder", Some(items))
+            if items.iter().any(|&item| {
+                terms::typed_parts(symbols, item).is_some_and(|parts| parts.1 == "decimal")
+            }) =>
+        {
+            return Ok(None);
+        }
+        _ => {}
+    }
     let inputs =
         if backwards { vec![object] } else { symbols.items(subject).unwrap_or(vec![subject]) };
     let Some(inputs) =

@@ -70,6 +70,14 @@ pub fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Ca
             .is_some_and(|lists| lists.into_iter().all(is_list) || last && is_list(object)),
         ("list" | "rdf", _) => !symbols.is_variable(subject),
         ("math", "negation" | "sin" | "cos" | "tan") => subject_ground || object_ground,
+        ("math", "exponentiation")
+            if object_ground
+                && symbols.items(subject).is_some_and(|items| {
+                    items.first().is_some_and(|&base| symbols.is_ground(base))
+                }) =>
+        {
+            true
+        }
         ("math", _) if !name.ends_with("Than") && !name.ends_with("To") => subject_ground,
         ("string", "concatenation" | "format" | "replace" | "scrape") => subject_ground,
         _ => subject_ground && object_ground,
@@ -150,6 +158,15 @@ fn text(symbols: &Symbols, value: Value) -> Option<String> {
     match symbols.get(value) {
         Constant::Str(text) | Constant::Iri(text) => Some(text.into()),
         Constant::Number(number) => Some(super::write::decimal(number)),
+        _ if let Some((truth, "boolean")) = terms::typed_parts(symbols, value) => {
+            Some(matches!(truth, "true" | "1").to_string())
+        }
+        _ if let Some((digits, "decimal" | "double" | "float")) =
+            terms::typed_parts(symbols, value)
+            && let Ok(number) = digits.parse::<f64>() =>
+        {
+            Some(number.to_string())
+        }
         _ => symbols
             .parts(value, terms::TYPED)
             .or(symbols.parts(value, terms::TAGGED))

@@ -1,6 +1,7 @@
 //! Syntax trees to the clauses, tables and queries of a unit.
 
 mod directive;
+pub mod formulas;
 mod scope;
 mod term;
 
@@ -28,13 +29,14 @@ pub struct Lowering<'a, 'r> {
     used: PredMap<bool>,
     inputs: Vec<Input>,
     defined: Defined,
+    formulas: Vec<crate::lang::formula::Clausified>,
 }
 
 impl<'a, 'r> Lowering<'a, 'r> {
     pub fn new(source: &'a Arc<Source>, reader: &'a mut Reader<'r>) -> Self {
         let unit = Unit::new(Arc::clone(source));
         let (facts, used, inputs, defined) = Default::default();
-        Self { source, reader, unit, facts, used, inputs, defined }
+        Self { source, reader, unit, facts, used, inputs, defined, formulas: Vec::new() }
     }
 
     pub fn source(&self) -> &'a Arc<Source> {
@@ -152,6 +154,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
 
     pub fn finish(mut self) -> Vec<Input> {
         self.unit.tables = self.facts.into_tables();
+        self.unit.syntax = Some(Arc::new(self.formulas));
         self.reader.units.push(self.unit);
         self.inputs
     }

@@ -122,7 +122,11 @@ impl<'a> Scope<'a> {
     fn goal(&mut self, node: &Node) -> Read<Body> {
         let literal = match &node.kind {
             Kind::And(parts) => {
-                return parts.iter().map(|part| self.goal(part)).collect::<Read<_>>().map(Body::And);
+                return parts
+                    .iter()
+                    .map(|part| self.goal(part))
+                    .collect::<Read<_>>()
+                    .map(Body::And);
             }
             Kind::Or(parts) => {
                 return parts.iter().map(|part| self.goal(part)).collect::<Read<_>>().map(Body::Or);

@@ -1,0 +1,290 @@
+//! Negation normal form, Skolem form, and clauses. The clauses have a model exactly when the
+//! formula has one, and say the same about the user's own symbols.
+
+use super::{Formula, Term};
+use crate::logic::{
+    self, Atom, Build, Clause, Comparison, Expr, Kind, Literal, Place, Role, Symbols, Value, Var,
+};
+
+/// A part is given a name where distributing would make more clauses than this.
+const MOST_DISTRIBUTED: usize = 16;
+
+/// A formula's stages.
+#[derive(Debug)]
+pub struct Clausified {
+    pub place: Place,
+    pub names: Vec<Value>,
+    pub nnf: Formula,
+    pub skolem: Formula,
+}
+
+/// Atoms and comparisons, each with its sign.
+type Disjunction = Vec<(bool, Formula)>;
+
+struct Work<'a> {
+    symbols: &'a mut Symbols,
+    names: Vec<Value>,
+    definitions: Vec<Formula>,
+    clauses: Vec<Disjunction>,
+}
+
+/// Free variables are universal.
+pub fn clausify(
+    formula: Formula,
+    names: Vec<Value>,
+    place: Place,
+    symbols: &mut Symbols,
+) -> (Clausified, Vec<Clause>) {
+    let mut work = Work { symbols, names, definitions: Vec::new(), clauses: Vec::new() };
+    let formula = work.name_equivalences(formula, false);
+    let whole = if work.definitions.is_empty() {
+        formula
+    } else {
+        Formula::And(std::iter::once(formula).chain(work.definitions.drain(..)).collect())
+    };
+    let nnf = nnf(&whole, true);
+    let skolem = work.skolemize(&nnf, &mut Vec::new());
+    let own = work.distribute(&skolem);
+    let disjunctions: Vec<Disjunction> =
+        own.into_iter().chain(std::mem::take(&mut work.clauses)).collect();
+    let clauses = disjunctions.iter().filter_map(|literals| work.clause(literals, place)).collect();
+    (Clausified { place, names: work.names, nnf, skolem }, clauses)
+}
+
+fn join(conjunction: bool, parts: Vec<Formula>) -> Formula {
+    let spread = |part: Formula| match part {
+        Formula::And(inner) if conjunction => inner,
+        Formula::Or(inner) if !conjunction => inner,
+        other => vec![other],
+    };
+    <[Formula; 1]>::try_from(parts.into_iter().flat_map(spread).collect::<Vec<_>>())
+        .map_or_else(if conjunction { Formula::And } else { Formula::Or }, |[only]| only)
+}
+
+/// The formula, or its negation, with "not" only before atoms.
+fn nnf(formula: &Formula, positive: bool) -> Formula {
+    let each = |parts: &[Formula]| parts.iter().map(|part| nnf(part, positive)).collect();
+    match formula {
+        Formula::Not(inner) => nnf(inner, !positive),
+        Formula::And(parts) => join(positive, each(parts)),
+        Formula::Or(parts) => join(!positive, each(parts)),
+        Formula::Iff(sides) => {
+            let half = |first: bool| {
+                join(false, vec![nnf(&sides[0], first), nnf(&sides[1], first != positive)])
+            };
+            join(true, vec![half(false), half(true)])
+        }
+        Formula::Forall(vars, inner) | Formula::Exists(vars, inner) => {
+            let quantifier = if matches!(formula, Formula::Forall(..)) == positive {
+                Formula::Forall
+            } else {
+                Formula::Exists
+            };
+            quantifier(vars.clone(), Box::new(nnf(inner, positive)))
+        }
+        atom if positive => atom.clone(),
+        atom => atom.clone().negated(),
+    }
+}
+
+impl Work<'_> {
+    fn name_for(&mut self, vars: Vec<Var>) -> Formula {
+        Formula::Atom(
+            self.symbols.fresh_helper("part", vars.len(), Role::Auxiliary),
+            vars.into_iter().map(Term::Var).collect(),
+        )
+    }
+
+    /// An equivalence is written out twice, so one inside another gets a name.
+    fn name_equivalences(&mut self, formula: Formula, inside: bool) -> Formula {
+        let mut inner = |part: Formula, inside: bool| self.name_equivalences(part, inside);
+        match formula {
+            Formula::Not(part) => inner(*part, inside).negated(),
+            Formula::And(parts) => {
+                Formula::And(parts.into_iter().map(|part| inner(part, inside)).collect())
+            }
+            Formula::Or(parts) => {
+                Formula::Or(parts.into_iter().map(|part| inner(part, inside)).collect())
+            }
+            Formula::Forall(vars, part) => Formula::Forall(vars, Box::new(inner(*part, inside))),
+            Formula::Exists(vars, part) => Formula::Exists(vars, Box::new(inner(*part, inside))),
+            Formula::Iff(sides) => {
+                let equivalence = Formula::Iff(Box::new(sides.map(|side| inner(side, true))));
+                if !inside {
+                    return equivalence;
+                }
+                let vars = equivalence.free_variables();
+                let name = self.name_for(vars.clone());
+                self.definitions.push(Formula::Forall(
+                    vars,
+                    Box::new(Formula::Iff(Box::new([name.clone(), equivalence]))),
+                ));
+                name
+            }
+            atom => atom,
+        }
+    }
+
+    /// A witness depends only on the variables that are free in its formula. Each universal
+    /// variable is renamed, since an equivalence has made copies of its quantifier.
+    fn skolemize(&mut self, formula: &Formula, values: &mut Vec<(Var, Term)>) -> Formula {
+        fn put(term: &Term, values: &[(Var, Term)]) -> Term {
+            match term {
+                Term::Var(var) => values
+                    .iter()
+                    .rfind(|pair| pair.0 == *var)
+                    .map_or(term.clone(), |pair| pair.1.clone()),
+                Term::Apply(name, args) => {
+                    Term::Apply(*name, args.iter().map(|arg| put(arg, values)).collect())
+                }
+            }
+        }
+        match formula {
+            Formula::Atom(pred, args) => {
+                Formula::Atom(*pred, args.iter().map(|arg| put(arg, values)).collect())
+            }
+            Formula::Compare(comparator, [a, b]) => {
+                Formula::Compare(*comparator, [put(a, values), put(b, values)])
+            }
+            Formula::Not(inner) => self.skolemize(inner, values).negated(),
+            Formula::Forall(vars, inner) | Formula::Exists(vars, inner) => {
+                let mut needed = Vec::new();
+                formula
+                    .free_variables()
+                    .into_iter()
+                    .for_each(|var| put(&Term::Var(var), values).add_variables(&mut needed));
+                for &var in vars {
+                    values.push((
+                        var,
+                        self.stand_in(
+                            var,
+                            matches!(formula, Formula::Exists(..)).then_some(&needed),
+                        ),
+                    ));
+                }
+                let inner = self.skolemize(inner, values);
+                values.truncate(values.len() - vars.len());
+                inner
+            }
+            _ => join(
+                matches!(formula, Formula::And(_)),
+                formula.parts().iter().map(|part| self.skolemize(part, values)).collect(),
+            ),
+        }
+    }
+
+    fn stand_in(&mut self, var: Var, depends_on: Option<&Vec<Var>>) -> Term {
+        let Some(vars) = depends_on else {
+            self.names.push(self.names[var as usize]);
+            return Term::Var(self.names.len() as Var - 1);
+        };
+        let name = format!("sk{}", self.symbols.fresh_number());
+        Term::Apply(
+            self.symbols.of_kind(Kind::Witness, &name),
+            vars.iter().map(|&var| Term::Var(var)).collect(),
+        )
+    }
+
+    fn distribute(&mut self, formula: &Formula) -> Vec<Disjunction> {
+        let parts = match formula {
+            Formula::And(parts) => {
+                return parts.iter().flat_map(|part| self.distribute(part)).collect();
+            }
+            Formula::Not(atom) => return vec![vec![(false, (**atom).clone())]],
+            Formula::Or(parts) => parts,
+            atom => return vec![vec![(true, atom.clone())]],
+        };
+        let mut all = vec![Disjunction::new()];
+        for part in parts {
+            let mut options = self.distribute(part);
+            if all.len() > 1 && options.len() > 1 && all.len() * options.len() > MOST_DISTRIBUTED {
+                let name = self.name_for(part.free_variables());
+                self.clauses.extend(
+                    options
+                        .into_iter()
+                        .map(|literals| [vec![(false, name.clone())], literals].concat()),
+                );
+                options = vec![vec![(true, name)]];
+            }
+            all = all
+                .iter()
+                .flat_map(|literals| {
+                    options.iter().map(move |option| [&literals[..], option].concat())
+                })
+                .collect();
+        }
+        all
+    }
+
+    /// `None` for a tautology.
+    fn clause(&mut self, literals: &Disjunction, place: Place) -> Option<Clause> {
+        let (mut clause, mut flat) =
+            (Clause { place: Some(place), ..Clause::default() }, Vec::<(Term, logic::Term)>::new());
+        let vars = Formula::Or(literals.iter().map(|literal| literal.1.clone()).collect())
+            .free_variables();
+        flat.extend(
+            vars.iter().zip(0..).map(|(&var, index)| (Term::Var(var), logic::Term::Var(index))),
+        );
+        clause.vars.extend(vars.iter().map(|&var| self.names[var as usize]));
+        for (at, (sign, atom)) in
+            literals.iter().enumerate().filter(|(at, literal)| !literals[..*at].contains(literal))
+        {
+            if literals[..at].contains(&(!sign, atom.clone())) {
+                return None;
+            }
+            let args: Vec<logic::Term> = atom
+                .terms()
+                .iter()
+                .map(|term| self.flatten(term, &mut flat, &mut clause))
+                .collect();
+            match (atom, sign) {
+                (Formula::Atom(pred, _), true) => clause.heads.push(Atom::new(*pred, args)),
+                (Formula::Atom(pred, _), false) => {
+                    clause.body.push(Literal::Atom(Atom::new(*pred, args)))
+                }
+                (Formula::Compare(comparator, _), _) => {
+                    let comparator = if *sign { comparator.opposite() } else { *comparator };
+                    clause.body.push(Literal::Compare(Comparison {
+                        comparator,
+                        left: Expr::Leaf(args[0]),
+                        right: Expr::Leaf(args[1]),
+                    }));
+                }
+                _ => {}
+            }
+        }
+        Some(clause)
+    }
+
+    fn flatten(
+        &mut self,
+        term: &Term,
+        flat: &mut Vec<(Term, logic::Term)>,
+        clause: &mut Clause,
+    ) -> logic::Term {
+        let known = flat.iter().find(|pair| pair.0 == *term).map(|pair| pair.1);
+        let (None, Term::Apply(functor, args)) = (known, term) else {
+            return known.unwrap_or(logic::Term::Var(0));
+        };
+        let parts: Vec<logic::Term> =
+            args.iter().map(|arg| self.flatten(arg, flat, clause)).collect();
+        match parts.iter().map(|part| part.constant()).collect::<Option<Vec<_>>>() {
+            Some(values) => logic::Term::Const(if values.is_empty() {
+                *functor
+            } else {
+                self.symbols.compound(*functor, &values)
+            }),
+            None => {
+                let whole = logic::Term::Var(clause.vars.len() as Var);
+                clause.vars.push(self.symbols.name("_"));
+                clause.body.push(Literal::Build(Build {
+                    whole,
+                    functor: *functor,
+                    parts: parts.into(),
+                }));
+                flat.push((term.clone(), whole));
+                whole
+            }
+        }
+    }
+}

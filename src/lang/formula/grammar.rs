@@ -1,0 +1,139 @@
+//! The tokens and grammar of formulas. Concepts of description logic have the same connectives,
+//! and TPTP differs only in its spellings, so one grammar serves all three.
+
+use chumsky::prelude::*;
+
+use crate::lang::qa::lexer::{continues_word, number_length, starts_variable, starts_word};
+use crate::lang::syntax::{
+    self, Class, Extra, Token, Tokens, Tree, class, length_while, one_of_signs, sign,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tag {
+    /// A name or variable, with its arguments as children.
+    Term,
+    /// Its token is the connective or the comparison.
+    Connective,
+    /// The variables or the role, and then what is quantified.
+    Quantifier,
+    /// `r⁻`.
+    Inverse,
+}
+
+pub type Node<'s> = Tree<'s, Tag>;
+
+#[rustfmt::skip]
+const SIGNS: &[&str] = &[
+    "<=>", "<~>", "<->", "<:>", "<:", "=>", "<=", "=<", ">=", "->", "?-", "~|", "~&", "!=", "\\=", "≠", "≤", "≥", "=", "<", ">",
+    "~", "¬", "&", "∧", "⊓", "|", "∨", "⊔", "→", "↔", "⊑", "≡", "∀", "∃", "!", "?", "⊤", "⊥", "⁻", "(", ")", "[", "]", ",", ":", ".",
+];
+pub const NOT: &[&str] = &["~", "¬"];
+pub const AND: &[&str] = &["&", "∧", "⊓"];
+pub const OR: &[&str] = &["|", "∨", "⊔"];
+pub const FORALL: &[&str] = &["forall", "all", "∀", "!"];
+pub const EXISTS: &[&str] = &["exists", "some", "∃", "?"];
+const QUANTIFIERS: &[&str] = &["forall", "all", "∀", "exists", "some", "∃"];
+const COMPARISONS: &[&str] = &["=", "!=", "\\=", "≠", "<", "=<", "≤", ">", ">=", "≥"];
+const ARROWS: &[&str] =
+    &["=>", "->", "→", "<=", "<=>", "<->", "↔", "<~>", "~|", "~&", "<:", "⊑", "<:>", "≡"];
+
+fn next(text: &str, first: char) -> (Class, usize) {
+    let (signed, dollars) = (usize::from(first == '-'), length_while(text, |c| c == '$'));
+    let word = dollars + length_while(&text[dollars..], continues_word);
+    match first {
+        '\'' => syntax::quoted(text, "'", Class::Word),
+        '"' => syntax::quoted(text, "\"", Class::Text),
+        _ if number_length(&text[signed..]) > 0 => {
+            (Class::Number, signed + number_length(&text[signed..]))
+        }
+        _ if QUANTIFIERS.contains(&&text[..word])
+            && text[word..].trim_start().starts_with(starts_word) =>
+        {
+            (Class::Sign, word)
+        }
+        _ if starts_variable(first) => (Class::Variable, word),
+        _ if starts_word(first) || first == '$' => (Class::Word, word),
+        _ => syntax::punctuation(text, first, SIGNS),
+    }
+}
+
+pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    syntax::tokens(text, syntax::comment_length, next)
+}
+
+/// In TPTP a quantifier takes one unit; in `.qa` it reaches as far right as it can. A role
+/// restriction always takes one unit.
+pub fn formula<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
+    let term = recursive(|term| {
+        let arguments =
+            term.separated_by(sign(",")).at_least(1).collect().delimited_by(sign("("), sign(")"));
+        let name = class(&[Class::Word, Class::Variable, Class::Number, Class::Text])
+            .or(one_of_signs(&["⊤", "⊥"]));
+        let plain =
+            name.then(arguments.or_not()).map(|(name, args): (Token, Option<Vec<Node>>)| {
+                name.tree(Tag::Term, args.unwrap_or_default())
+            });
+        plain.then(sign("⁻").or_not()).map(|(role, inverse): (Node, Option<Token>)| {
+            inverse.map_or(role.clone(), |mark| mark.tree(Tag::Inverse, vec![role]))
+        })
+    });
+    recursive(|formula| {
+        let joined = |(left, right): (Node<'s>, Option<(Token<'s>, Node<'s>)>)| match right {
+            Some((operator, right)) => operator.tree(Tag::Connective, vec![left, right]),
+            None => left,
+        };
+        let quantified = |((word, binders), inner): ((Token<'s>, Vec<Node<'s>>), Node<'s>)| {
+            word.tree(Tag::Quantifier, binders.into_iter().chain([inner]).collect())
+        };
+        let variables = class(&[Class::Variable])
+            .map(|name: Token<'s>| name.tree(Tag::Term, Vec::new()))
+            .separated_by(sign(","))
+            .at_least(1)
+            .collect::<Vec<Node>>();
+        let unit = recursive(|unit| {
+            let comparison =
+                one_of_signs(COMPARISONS).then(term.clone()).or(sign(":").then(formula.clone()));
+            choice((
+                one_of_signs(NOT).then(unit.clone()).map(|(not, inner): (Token<'s>, Node<'s>)| {
+                    not.tree(Tag::Connective, vec![inner])
+                }),
+                one_of_signs(&["!", "?"])
+                    .then(variables.clone().delimited_by(sign("["), sign("]")))
+                    .then_ignore(sign(":"))
+                    .then(unit.clone())
+                    .map(quantified),
+                one_of_signs(QUANTIFIERS)
+                    .then(variables)
+                    .then_ignore(one_of_signs(&[":", "."]).or_not())
+                    .then(formula.clone())
+                    .map(quantified),
+                one_of_signs(QUANTIFIERS)
+                    .then(term.clone().map(|role| vec![role]))
+                    .then_ignore(sign("."))
+                    .then(unit)
+                    .map(quantified),
+                formula.clone().delimited_by(sign("("), sign(")")),
+                term.clone().then(comparison.or_not()).map(joined),
+            ))
+            .boxed()
+        });
+        let chain = |part: Boxed<'s, 's, Tokens<'s>, Node<'s>, Extra>, signs| {
+            let rest =
+                one_of_signs(signs).then(part.clone()).repeated().collect::<Vec<(Token, Node)>>();
+            part.then(rest).map(|(first, rest): (Node<'s>, Vec<(Token<'s>, Node<'s>)>)| match rest
+                .first()
+                .map(|pair| pair.0)
+            {
+                Some(operator) => operator.tree(
+                    Tag::Connective,
+                    std::iter::once(first).chain(rest.into_iter().map(|pair| pair.1)).collect(),
+                ),
+                None => first,
+            })
+        };
+        chain(chain(unit.boxed(), AND).boxed(), OR)
+            .then(one_of_signs(ARROWS).then(formula).or_not())
+            .map(joined)
+            .boxed()
+    })
+}
