@@ -13,7 +13,7 @@ pub fn snapshots_in(folder: &str) -> insta::Settings {
 }
 
 /// Compares what the shell prints for these entries with the snapshot of this name.
-fn snapshot(name: &str, example: &str, entries: &[&str]) {
+pub fn snapshot(name: &str, example: &str, entries: &[&str]) {
     let run = Sandbox::new().shell(&format!(":load {example}\n{}\n", entries.join("\n"))).exits(0);
     assert_eq!(run.err, "");
     let mut settings = snapshots_in("../snapshots");

@@ -3,6 +3,7 @@
 
 pub mod fixpoint;
 pub mod large;
+pub mod normal;
 pub mod oracle;
 pub mod proof;
 pub mod random;

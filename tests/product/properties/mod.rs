@@ -1,9 +1,11 @@
 //! The product against the oracles, on random programs. A failure prints its seed and program.
 
 mod answers;
+mod backward;
 mod explanations;
 mod joins;
 mod models;
+mod negation;
 
 use qa_repl::{Reasoner, Status};
 

@@ -1,0 +1,162 @@
+//! RDF, and rules in N3.
+
+use super::File;
+use crate::views::snapshot;
+
+fn n3(text: &str) -> File {
+    let declare = |name| format!("@prefix {name}: <http://www.w3.org/2000/10/swap/{name}#>. ");
+    let built_in = ["math", "string", "list", "log"].map(declare).concat();
+    File::new("kb.n3", &format!("@prefix : <http://e/>. {built_in}\n{text}"))
+}
+
+#[test]
+fn rules_go_either_way_on_either_engine() {
+    let file = n3(":a :to :b. :b :to :c. :c :to :b.
+        { ?x :to ?y } => { ?x :far ?y }. { ?x :far ?z } <= { ?x :far ?y. ?y :far ?z }.");
+    for engine in ["--engine=models", "--engine=backward", "--engine=c"] {
+        assert_eq!(file.rows(":a :far ?y", &[engine]), [":b", ":c"], "{engine}");
+    }
+    file.run(&["stage", "address", "-q", "?x :far ?y"]).exits(0).says(":far");
+}
+
+#[test]
+fn a_rule_may_conclude_false() {
+    let rule = "{ ?x a :On, :Off } => false.";
+    n3(&format!(":a a :On. :b a :Off. {rule}")).gives("?x a :On", &[":a"]);
+    let clash = n3(&format!(":a a :On, :Off. {rule}"));
+    clash.ask("?x a :On", &[]).exits(4);
+    clash.run(&["derive"]).exits(4);
+}
+
+#[test]
+fn a_variable_stands_in_any_position() {
+    n3(":near a :Mutual. :a :near :b; :sees :c. { ?p a :Mutual. ?x ?p ?y } => { ?y ?p ?x }.")
+        .gives(":b ?p ?o", &[":near :a"]);
+}
+
+#[test]
+fn a_blank_node_in_a_conclusion_is_new_for_each_binding() {
+    let file = n3(":a a :Car. :b a :Car. { ?x a :Car } => { ?x :has [ a :Motor ] }.");
+    assert_eq!(file.rows("?m a :Motor", &[]).len(), 2);
+    file.gives(":a :has ?m. :b :has ?m", &[]).gives("?x :has [ a :Motor ]", &[":a", ":b"]);
+}
+
+#[test]
+fn lists_are_terms() {
+    n3(":a :route (:x (:y) :z). { ?s :route (?p (?q) ?r) } => { ?s :back (?r ?q ?p) }.")
+        .gives(":a :back ?l", &["(:z :y :x)"]);
+}
+
+#[test]
+fn quoted_graphs_unify_as_sets_and_state_nothing() {
+    n3(":ann :says { :a :p :b. :c :q :d }. :bo :says {}. :cy :says [].")
+        .gives("?w :says { :c :q ?y. ?x :p :b }", &[":ann :d :a"])
+        .gives("?w :says { :a :p :b }", &[])
+        .gives("?w :says {}", &[":bo"])
+        .gives(":a :p ?o", &[]);
+}
+
+#[test]
+fn a_rule_may_derive_a_rule() {
+    n3(":Cat :under :Pet. :tom a :Cat. { ?c :under ?d } => { { ?x a ?c } => { ?x a ?d } }.")
+        .gives(":tom a ?c", &[":Cat", ":Pet"]);
+}
+
+#[test]
+fn the_older_quantifiers_are_accepted() {
+    n3("@forAll :x. @forSome :y. :a :p :y. :y :q :b. { :x :q :b } => { :x a :Found }.")
+        .gives("?s :p [ a :Found ]", &[":a"])
+        .gives(":a :p :y", &[]);
+}
+
+#[test]
+fn built_ins() {
+    let file = n3(":a :n 1. :b :n 2.");
+    for (premise, expected) in [
+        ("(4 5 6) math:sum ?r", "15"),
+        ("(?s 2) math:product ?r. (1 2) math:sum ?s", "6"),
+        ("(2 70) math:exponentiation ?r", "1180591620717411303424"),
+        ("(-7 3) math:remainder ?r", "2"),
+        ("?r math:negation 4", "-4"),
+        ("?r :n ?n. ?n math:greaterThan 1", ":b"),
+        (r#"("to" "day") string:concatenation ?r"#, r#""today""#),
+        (r#"("a-b-c" "-" "+") string:replace ?r"#, r#""a+b+c""#),
+        (r#"("room 12" "([0-9]+)") string:scrape ?r"#, r#""12""#),
+        ("(:x :y) list:last ?r", ":y"),
+        ("((:x) (:y)) list:append ?r", "(:x :y)"),
+        ("(:x :y) list:iterate (?r :y)", "1"),
+        ("{ :x :p :y. :y :q :z } log:includes { ?r :q :z }", ":y"),
+        ("?r :n ?n. ?scope log:notIncludes { ?r :n 1 }", ":b"),
+        ("(?n { ?s :n ?n } ?r) log:collectAllIn ?scope", "(1 2)"),
+    ] {
+        let rule = format!("{{ {premise} }} => {{ :it :is ?r }}.");
+        n3(&(file.sandbox.read("kb.n3") + &rule)).gives(":it :is ?r", &[expected]);
+    }
+}
+
+#[test]
+fn an_unknown_built_in_makes_the_result_incomplete() {
+    let file = n3("{ 4 math:cubeRoot ?r } => { :it :is ?r }.");
+    file.run(&["check"]).exits(0).warns("cubeRoot");
+    assert_eq!(file.ask(":it :is ?r", &["--format=json"]).exits(3).json()["status"], "incomplete");
+}
+
+#[test]
+fn turtle_and_n_triples_are_read() {
+    File::new("kb.ttl", "PREFIX : <http://e/>\n:a :name \"Ä\"@de, 7; :in [ :of :b ].")
+        .gives(":a :name ?n", &["\"Ä\"@de", "7"])
+        .gives(":a :in [ :of ?x ]", &[":b"]);
+    File::new("kb.nt", "<http://e/a> <http://e/p> \"x\\ty\" .\n")
+        .gives("?s ?p ?o", &[":a :p \"x\\ty\""]);
+}
+
+#[test]
+fn a_mistake_is_shown_in_its_place() {
+    n3(":a :p nope:b.")
+        .run(&["check"])
+        .exits(1)
+        .warns("`nope:` is not declared")
+        .warns("kb.n3:2:7");
+    n3("{ ?x :p ?y } => { ?x :q }.").run(&["check"]).exits(1).warns("kb.n3:2:25");
+    let turtle = File::new("kb.ttl", "@prefix : <http://e/>.\n{ :a :p :b } => { :a :q :b }.");
+    turtle.run(&["check"]).exits(1).warns("kb.ttl:2:1");
+    File::new("kb.nt", "<http://e/a> <http://e/p> .\n").run(&["check"]).exits(1).warns("kb.nt:1:");
+}
+
+#[test]
+fn clauses_use_rdf_through_prefixed_names() {
+    let file = n3(":a :knows :b. :b :knows :c.");
+    let clauses = "x(P) | y(P) :- :knows(:a, P). z(P) :- x(P). z(P) :- y(P).";
+    file.sandbox.write("cases.qa", clauses);
+    file.shell(":load cases.qa\n:lang qa\n?- z(P).").exits(0).says("P = :b 1 answer");
+}
+
+#[test]
+fn rdfs_is_built_in() {
+    let file = n3("@prefix s: <http://www.w3.org/2000/01/rdf-schema#>.
+        :pilots s:subPropertyOf :steers. :steers s:domain :Driver; s:range :Craft.
+        :Driver s:subClassOf :Person. :amy :pilots :moth.");
+    let expected = [":amy :Driver", ":amy :Person", ":moth :Craft"];
+    assert_eq!(file.rows("?x a ?c", &["rdfs.n3"]), expected);
+}
+
+#[test]
+fn what_is_derived_reads_back() {
+    let file = n3(r#":a :p "say \"hi\"\n"@en, (1 (2.5)), <http://e/odd/name.>, { :x :y :z }, true.
+        { :a :p ?o } => { :b :q ?o }."#);
+    let derived = File::new("out.n3", &file.run(&["derive"]).exits(0).out);
+    let query = "<http://e/b> <http://e/q> ?o";
+    assert_eq!(derived.rows(query, &[]), file.rows(query, &[]));
+    assert_eq!(derived.rows("?s ?p ?o", &[]).len(), 5);
+}
+
+#[test]
+fn views() {
+    let entries = [
+        ":aristotle :taught :alexander.",
+        "?- :plato :influenced ?whom.",
+        ":why :socrates a :Mortal",
+        ":whynot :aristotle a :Mortal",
+    ];
+    snapshot("why-socrates", "socrates.n3", &entries);
+}

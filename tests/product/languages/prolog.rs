@@ -1,0 +1,119 @@
+//! The backward engine, function terms, and the files of a Prolog course.
+
+use super::File;
+use crate::views::snapshot;
+
+const BACKWARD: &str = "--engine=backward";
+
+fn prolog(text: &str) -> File {
+    File::new("kb.pl", text)
+}
+
+#[test]
+fn unification_is_sound() {
+    let file = prolog("same(X, X). wrap(X, f(X)). e(a, b). e(c, c). g :- e(b, a).");
+    for (query, expected) in [
+        ("wrap(Y, Y)", &[][..]),
+        ("same(g(X, Y), g(Y, f(X)))", &[]),
+        ("same(f(X, b), f(a, Y))", &["a b"]),
+        ("same(X, X), X = a", &["a"]),
+        ("e(X, X)", &["c"]),
+        ("g", &[]),
+    ] {
+        assert_eq!(file.rows(query, &[BACKWARD]), expected, "{query}");
+    }
+}
+
+#[test]
+fn an_answer_may_hold_variables() {
+    prolog("").gives("append([a], Y, Z)", &["_1 [a|_1]"]);
+    prolog("first([X | _], X).").gives("first(L, k)", &["[k|_1]"]);
+}
+
+#[test]
+fn numbers_are_exact() {
+    prolog("pow(0, 1). pow(N, P) :- N > 0, M is N - 1, pow(M, Q), P is 2 * Q.")
+        .gives("pow(100, P)", &["1267650600228229401496703205376"])
+        .gives("X is 0.1 + 0.2", &["0.3"]);
+}
+
+#[test]
+fn a_deep_recursion_needs_no_deep_stack() {
+    let file = prolog(
+        "sum(0, 0). sum(N, S) :- N > 0, M is N - 1, sum(M, T), S is T + N.
+         down(0, []). down(N, [N | L]) :- N > 0, M is N - 1, down(M, L).
+         size(N, K) :- down(N, L), length(L, K).",
+    );
+    for tabling in ["--set=tabling=on", "--set=tabling=off"] {
+        let options = [BACKWARD, tabling, "--set=depth=1000000", "--timeout=60"];
+        assert_eq!(file.rows("sum(100000, S)", &options), ["5000050000"]);
+        assert_eq!(file.rows("size(100000, K)", &options), ["100000"]);
+    }
+}
+
+#[test]
+fn endless_answers_are_cut() {
+    let file = prolog("nat(z). nat(s(N)) :- nat(N).");
+    let run = file.ask("nat(N)", &["--set=answers=3", "--format=json"]).exits(3);
+    assert_eq!(run.answers(), [["z"], ["s(z)"], ["s(s(z))"]]);
+    file.ask("nat(N)", &[]).exits(3).says("N = s(z)").says("more");
+}
+
+#[test]
+fn left_recursion_ends_with_tables_and_is_reported_without() {
+    let file = prolog("r(X, Z) :- r(X, Y), e(Y, Z). r(X, Y) :- e(X, Y). e(a, b). e(b, a).");
+    assert_eq!(file.rows("r(a, Y)", &[BACKWARD]), ["a", "b"]);
+    file.ask("r(a, Y)", &[BACKWARD, "--set=tabling=off"]).exits(3).says("r(a,_1) repeats");
+}
+
+#[test]
+fn a_search_without_tables_stops_at_the_depth_limit() {
+    let options = [BACKWARD, "--set=tabling=off", "--set=depth=50"];
+    prolog("p(X) :- p(f(X)).").ask("p(a)", &options).exits(3).says("depth");
+}
+
+#[test]
+fn the_choice_of_engine_is_explained() {
+    prolog("n(z). n(s(X)) :- n(X). ?- n(z).").shell(":stage").says("The engine is `backward`:");
+    prolog("n(z). m(X) :- n(X). ?- m(z).").shell(":stage").says("The engine is `models`:");
+}
+
+#[test]
+fn a_course_file_loads_as_it_is() {
+    let file = prolog(
+        ":- dynamic seen/1, gone/2.\n:- dynamic(lost/1).\n:- table kin/2.\n:- discontiguous mum/2.
+         mum(ann, bo). dad(cy, bo). mum(bo, di).
+         kin(X, Y) :- mum(X, Y) ; dad(X, Y).
+         kin(X, Z) :- kin(X, Y), ( mum(Y, Z) ; dad(Y, Z) ).
+         new(X) :- mum(X, _), \\+ seen(X).",
+    );
+    assert_eq!(file.run(&["check"]).exits(0).err, "");
+    file.gives("kin(X, di)", &["ann", "bo", "cy"]).gives("new(X)", &["ann", "bo"]);
+}
+
+#[test]
+fn the_list_library_is_there() {
+    prolog("")
+        .gives("member(X, [b, a, b])", &["a", "b"])
+        .gives("append(X, Y, [1])", &["[1] []", "[] [1]"])
+        .gives("length([a, b], N)", &["2"])
+        .gives("length(L, 2)", &["[_1,_2]"])
+        .gives("between(1, 3, X), not member(X, [2])", &["1", "3"])
+        .gives("between(3, 1, X)", &[]);
+}
+
+#[test]
+fn a_file_may_define_a_predicate_of_the_library() {
+    prolog("member(ann, choir). length(nile, 6650). between(a, b, c).")
+        .gives("member(X, Y)", &["ann choir"])
+        .gives("length(X, Y)", &["nile 6650"])
+        .gives("between(X, Y, Z)", &["a b c"]);
+}
+
+#[test]
+fn views() {
+    let search = [":trace on", "?- backwards([a], L).", ":picture search backwards([a], L)"];
+    snapshot("trace-lists", "lists.qa", &search);
+    snapshot("step-lists", "lists.qa", &[":step backwards([a], L)", "n", "m", "q"]);
+    snapshot("why-lists", "lists.qa", &[":why factorial(2, 2)", ":whynot factorial(2, 3)"]);
+}
