@@ -151,9 +151,13 @@ fn what_is_derived_reads_back() {
 }
 
 #[test]
+fn the_shell_takes_a_statement_that_starts_like_a_command() {
+    n3(":a :p :b.").shell(":c :p :d.\n?- ?x :p ?y.").exits(0).says("2 answers");
+}
+
+#[test]
 fn views() {
     let entries = [
-        ":aristotle :taught :alexander.",
         "?- :plato :influenced ?whom.",
         ":why :socrates a :Mortal",
         ":whynot :aristotle a :Mortal",
