@@ -6,7 +6,8 @@ use super::models::cautious::Search;
 use super::{Semantics, backward};
 use crate::lang::qa::library;
 use crate::logic::{
-    Atom, Budget, Clause, Knowledge, Literal, Place, Query, Role, Stop, Symbols, Table, Term,
+    Atom, Budget, Clause, Comparator, Comparison, Expr, Knowledge, Literal, Place, Query, Role,
+    Stop, Symbols, Term,
 };
 use crate::pipeline::relevance::relevant;
 use crate::pipeline::{self, Dependencies, Goal, Pipeline, Program};
@@ -92,6 +93,9 @@ pub struct Problem {
     pub doubt: Option<String>,
 }
 
+/// A plan keeps up to so many Skolem constants out of the answers, with one test for each.
+const MOST_WITNESSES: usize = 50;
+
 fn refuse<T>(clause: &Clause, message: &str, help: &'static str) -> Result<T, Refusal> {
     Err(Refusal { message: message.into(), help, place: clause.place })
 }
@@ -133,30 +137,27 @@ impl Problem {
     fn choose_semantics(&mut self) -> Result<(), Refusal> {
         let negation =
             self.program.clauses.iter().find(|clause| clause.negated_atoms().next().is_some());
-        self.options.semantics = match (
-            self.options.semantics,
-            negation,
-            self.program.disjunction(),
-        ) {
-            (Semantics::Wfs | Semantics::Mh, _, Some(clause)) => {
-                return refuse(
-                    clause,
-                    "this semantics has no disjunction",
-                    "the semantics `stable` has: use --semantics stable, or `:set semantics stable`",
-                );
-            }
-            (Semantics::Classical, Some(clause), _) => {
-                return refuse(
-                    clause,
-                    "classical logic has no default negation",
-                    "choose the semantics wfs, stable or mh, or move the atom to the head",
-                );
-            }
-            (Semantics::Auto, None, _) => Semantics::Classical,
-            (Semantics::Auto, _, Some(_)) => Semantics::Stable,
-            (Semantics::Auto, _, None) => Semantics::Wfs,
-            (chosen, ..) => chosen,
-        };
+        self.options.semantics =
+            match (self.options.semantics, negation, self.program.disjunction()) {
+                (Semantics::Wfs | Semantics::Mh, _, Some(clause)) => {
+                    return refuse(
+                        clause,
+                        "the semantics wfs and mh cannot take a disjunction",
+                        "use --semantics stable, or `:set semantics stable`",
+                    );
+                }
+                (Semantics::Classical, Some(clause), _) => {
+                    return refuse(
+                        clause,
+                        "classical logic has no default negation",
+                        "choose the semantics wfs, stable or mh, or move the atom to the head",
+                    );
+                }
+                (Semantics::Auto, None, _) => Semantics::Classical,
+                (Semantics::Auto, _, Some(_)) => Semantics::Stable,
+                (Semantics::Auto, _, None) => Semantics::Wfs,
+                (chosen, ..) => chosen,
+            };
         self.options.pipeline.keep_satisfied = self.options.semantics == Semantics::Mh;
         Ok(())
     }
@@ -252,10 +253,11 @@ impl Problem {
     fn choose_deepening(&mut self, symbols: &mut Symbols) -> Result<(), Refusal> {
         let (program, first_order) = (&self.program, self.options.first_order);
         let constants = if first_order { program.constants(&self.goal) } else { Vec::new() };
-        let (named, witnesses): (Vec<_>, Vec<_>) =
-            constants.iter().partition(|&&constant| !symbols.is_invented(constant));
+        let witnesses: Vec<_> =
+            constants.iter().copied().filter(|&constant| symbols.is_invented(constant)).collect();
         let builds = |clause: &&Arc<Clause>| {
             clause.builds().next().is_some()
+                || witnesses.len() > MOST_WITNESSES
                 || !witnesses.is_empty() && clause.comparisons().next().is_some()
         };
         let has_equality = first_order && super::first_order::equality(program, symbols).is_some();
@@ -297,16 +299,19 @@ impl Problem {
             (&self.goal, witnesses.is_empty(), self.deepens)
             && !vars.is_empty()
         {
-            let mut names = Table::new(symbols.helper("named", 1, Role::Shape), 1);
-            named.iter().for_each(|&name| names.push(&[name], None));
             let answer = Atom::new(
                 symbols.helper("named_answer", vars.len(), Role::Answer),
                 vars.iter().map(|&var| Term::Var(var)),
             );
-            let body = std::iter::once(atom.clone())
-                .chain(answer.args.iter().map(|&arg| Atom::new(names.pred, [arg])))
-                .map(Literal::Atom)
-                .collect();
+            let differs = |arg: Term, witness| {
+                let (left, right) = (Expr::Leaf(arg), Expr::Leaf(Term::Const(witness)));
+                Literal::Compare(Comparison { comparator: Comparator::NotEqual, left, right })
+            };
+            let tests = answer
+                .args
+                .iter()
+                .flat_map(|&arg| witnesses.iter().map(move |&witness| differs(arg, witness)));
+            let body = std::iter::once(Literal::Atom(atom.clone())).chain(tests).collect();
             let names_of_vars =
                 vec![symbols.name("X"); vars.iter().max().map_or(0, |&var| var as usize + 1)];
             self.program.clauses.push(Arc::new(Clause {
@@ -315,7 +320,7 @@ impl Problem {
                 vars: names_of_vars,
                 place: None,
             }));
-            self.program.tables.push(Arc::new(names));
+
             self.goal = Goal::Pattern { atom: answer, named: vars.clone() };
         }
         Ok(())

@@ -54,8 +54,21 @@ pub fn why_not(
         return Ok(None);
     };
     let world = World::new(problem, &model.choice.atoms, &model.shared, symbols);
+    // A rule whose conclusion has a variable for its predicate could give any triple.
+    let asserted = problem
+        .program
+        .preds()
+        .into_iter()
+        .find(|&pred| symbols.role(pred) == Role::Asserted)
+        .filter(|_| goal.args.len() == 2);
+    let as_triple = asserted.map(|pred| {
+        Atom::new(pred, [goal.args[0], Term::Const(symbols.pred_symbol(goal.pred)), goal.args[1]])
+    });
+    let as_triple = as_triple.as_ref();
     let candidates = problem.program.clauses.iter().flat_map(|clause| {
-        (0..clause.heads.len()).filter_map(move |head| instantiate(clause, head, goal))
+        (0..clause.heads.len()).filter_map(move |head| {
+            instantiate(clause, head, goal).or_else(|| instantiate(clause, head, as_triple?))
+        })
     });
     let fits = |clause: &Clause| {
         clause.builds().all(|build| build.whole.constant().is_none_or(|whole| {
@@ -63,7 +76,11 @@ pub fn why_not(
     }))
     };
     let candidates: Vec<Clause> = candidates
-        .filter(|clause| fits(clause) && (!model.folded || clause.builds().next().is_none()))
+        .filter(|clause| {
+            (clause.place.is_some() || asserted.is_none())
+                && fits(clause)
+                && (!model.folded || clause.builds().next().is_none())
+        })
         .collect();
     let misses =
         candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
@@ -103,8 +120,14 @@ impl World {
     fn new(problem: &Problem, chosen: &[GroundAtom], certain: &[Table], symbols: &Symbols) -> Self {
         let (dependencies, mut program) =
             (Dependencies::of(&problem.program), problem.program.clone());
+        let is_settled = |head: &Atom| {
+            !problem.deepens
+                && (problem.options.engine == Engine::Backward || !dependencies.is_open(head.pred))
+        };
         program.clauses.retain(|clause| {
-            clause.definite_head().is_some_and(|head| !dependencies.is_open(head.pred))
+            clause
+                .definite_head()
+                .is_some_and(|head| is_settled(head) && symbols.role(head.pred) != Role::Answer)
         });
         program.tables.extend(
             certain

@@ -37,6 +37,15 @@ fn is_identifier(name: &str) -> bool {
 }
 
 pub fn export(problem: &Problem, dialect: Dialect, symbols: &Symbols) -> Result<String, Refusal> {
+    let relevant = Problem {
+        program: if dialect == Dialect::Asp {
+            problem.program.clone()
+        } else {
+            problem.relevant(symbols)
+        },
+        ..problem.clone()
+    };
+    let problem = &relevant;
     let writer = Writer {
         symbols,
         dialect,
@@ -243,12 +252,21 @@ impl Writer<'_> {
         }
         let (spelling, position) = (["=", "\\=", "@<", "@=<", "@>", "@>="], operator as usize);
         if comparison.plain_sides().is_some() {
-            return Ok(format!("{left} {} {right}", spelling[position]));
+            // The standard order puts all floats before all integers.
+            let by_terms = format!("{left} {} {right}", spelling[position]);
+            return Ok(if position < 2 {
+                by_terms
+            } else {
+                format!(
+                    "(number({left}), number({right}) -> {left} {} {right} ; {by_terms})",
+                    &spelling[position][1..]
+                )
+            });
         }
         // An instance whose arithmetic has no value does not apply.
         let goal = match (operator, comparison.left.leaf(), comparison.right.leaf()) {
-            (Comparator::Equal, Some(Term::Var(_)), _) => format!("qa_is({left}, {right})"),
-            (Comparator::Equal, _, Some(Term::Var(_))) => format!("qa_is({right}, {left})"),
+            (Comparator::Equal, Some(Term::Var(_)), _) => format!("evaluates_to({left}, {right})"),
+            (Comparator::Equal, _, Some(Term::Var(_))) => format!("evaluates_to({right}, {left})"),
             _ => format!("{left} {} {right}", ["=:=", "=\\=", "<", "=<", ">", ">="][position]),
         };
         Ok(format!("catch({goal}, error(_, _), fail)"))
@@ -314,6 +332,9 @@ impl Writer<'_> {
         if self.dialect != Dialect::Asp && clause.heads.len() != 1 {
             return Err("Prolog has neither disjunctive nor negative clauses (`--to asp` has)");
         }
+        if clause.heads.is_empty() && clause.body.is_empty() {
+            return Ok(":- #true.".into());
+        }
         let heads = clause
             .heads
             .iter()
@@ -322,8 +343,7 @@ impl Writer<'_> {
         Ok(qa::rule(
             &heads,
             &self.ordered(clause).into_iter().map(literal).collect::<Result<Vec<_>, _>>()?,
-        )
-        .replace(":- true.", ":- #true."))
+        ))
     }
 
     fn declarations(&self, program: &Program) -> Written {
@@ -391,7 +411,7 @@ impl Writer<'_> {
 }
 
 const PROLOG_MAIN: &str = "
-qa_is(Result, Expression) :- Value is Expression, ( var(Result) -> Result = Value ; Result =:= Value ).
+evaluates_to(Result, Expression) :- Value is Expression, ( var(Result) -> Result = Value ; Result =:= Value ).
 main :- findall(Row, answer(Row), All), sort(All, Rows), print_rows(Rows).
 print_rows([]).
 print_rows([Row | Rows]) :- print_row(Row), nl, print_rows(Rows).

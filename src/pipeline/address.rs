@@ -8,6 +8,8 @@ pub const WORD: u32 = 64;
 /// Bits win as long as they take no more than this many bytes for each atom expected: a word
 /// operation does the work of 64 hash lookups.
 const BYTES_PER_ATOM: f64 = 128.0;
+/// Past this size bits no longer sit in the cache, and they must be four times as full.
+const CACHED_BITS: f64 = 32e6;
 const ALWAYS_DENSE_BITS: f64 = 65_536.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -148,7 +150,13 @@ impl Allocator {
             Storage::Sparse => false,
             Storage::Dense => fits(),
             Storage::Auto => {
-                shape.bits <= ALWAYS_DENSE_BITS.max(expected * BYTES_PER_ATOM * 8.0) && fits()
+                shape.bits
+                    <= ALWAYS_DENSE_BITS.max(
+                        expected
+                            * BYTES_PER_ATOM
+                            * if shape.bits > CACHED_BITS { 2.0 } else { 8.0 },
+                    )
+                    && fits()
             }
         }
     }

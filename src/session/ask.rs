@@ -67,6 +67,15 @@ impl Session {
                 budget,
             )
         };
+        if problem.options.first_order && !outcome.answers.is_empty() {
+            let is_named =
+                |row: &[Value]| !row.iter().any(|&value| self.symbols.is_invented(value));
+            outcome
+                .answers
+                .iter_mut()
+                .for_each(|table| *table = table.filtered(|row| is_named(table.row(row))));
+            outcome.count = outcome.rows().count() as u64;
+        }
         problem.doubt.iter().for_each(|doubt| outcome.status.doubt(doubt));
         for (place, fault) in &outcome.faults {
             let warning = Diagnostic::new(

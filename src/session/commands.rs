@@ -115,9 +115,8 @@ const ALIASES: [(&str, &str); 6] =
 pub fn find(entry: &str) -> Result<(&'static Command, &str), Diagnostic> {
     let entry = entry.trim().trim_start_matches(':');
     let (word, argument) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
-    let word = word.trim_end_matches('.');
-    let name = ALIASES.iter().find(|alias| alias.0 == word).map_or(word, |alias| alias.1);
-    let Some(command) = COMMANDS.iter().find(|command| command.name == name) else {
+    let name = word.trim_end_matches('.');
+    let Some(command) = named(&format!(":{word}")) else {
         let names = || COMMANDS.iter().map(|command| command.name);
         let near = nearest(name, names()).or_else(|| names().find(|other| other.starts_with(name)));
         let help = near
@@ -142,4 +141,19 @@ impl Command {
     pub fn usage(&self) -> String {
         format!(":{} {}", self.name, self.arguments).trim_end().into()
     }
+}
+
+/// The command that an entry starts with, whatever follows it.
+pub fn named(entry: &str) -> Option<&'static Command> {
+    let word = entry.split_whitespace().next()?.strip_prefix(':')?.trim_end_matches('.');
+    let name = ALIASES.iter().find(|alias| alias.0 == word).map_or(word, |alias| alias.1);
+    COMMANDS.iter().find(|command| command.name == name)
+}
+
+/// What a newcomer means by a word alone, with neither a colon nor a full stop.
+pub fn bare(entry: &str) -> Option<&'static str> {
+    [("help", ":help"), ("quit", ":quit"), ("exit", ":quit")]
+        .iter()
+        .find(|pair| pair.0 == entry.trim())
+        .map(|pair| pair.1)
 }

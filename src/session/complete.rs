@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::commands::{COMMANDS, Completes};
+use super::commands::{self, COMMANDS, Completes};
 use super::library::{EXAMPLES, LESSONS};
 use super::settings::{self, SETTINGS};
 use super::{Session, help};
@@ -18,8 +18,19 @@ pub struct Syntax {
 }
 
 impl Syntax {
+    /// In N3, `:socrates a :Man.` starts like a command and is none.
+    pub fn is_command(self, text: &str) -> bool {
+        let is_triple = self.language == crate::lang::Language::N3
+            && text.trim().contains(' ')
+            && commands::named(text).is_none();
+        is_command(text) && !is_triple
+    }
+
     pub fn is_complete(self, text: &str) -> bool {
-        self.by_line || is_command(text) || self.language.is_complete(text)
+        self.by_line
+            || self.is_command(text)
+            || commands::bare(text).is_some()
+            || self.language.is_complete(text)
     }
 
     /// Cuts a text at the end of the first line that completes an entry.

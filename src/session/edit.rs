@@ -264,6 +264,19 @@ impl Session {
         if state.knowledge.units.len() > self.state.knowledge.units.len() {
             state.entries += 1;
             self.change(state);
+            let is_open_fact = |clause: &Arc<Clause>| {
+                clause.body.is_empty()
+                    && clause.heads.len() == 1
+                    && clause.heads[0].vars().next().is_some()
+            };
+            if units.iter().flat_map(|unit| &unit.clauses).any(is_open_fact) {
+                let note = Diagnostic::new(
+                    crate::logic::Severity::Note,
+                    "this was added as a fact that holds of everything",
+                );
+                self.notices
+                    .push(note.help("to ask it, `:undo` this and start the line with `?-`"));
+            }
             units.iter().filter(adds).for_each(|unit| doc.append(self.view().added(unit)));
         }
         // A rule is often typed before what it uses, so the warning waits for a query.
@@ -308,7 +321,7 @@ impl Session {
 
     pub(super) fn retract(&mut self, argument: &str) -> Done {
         let (text, before) = (argument.trim_end_matches('.'), self.knowledge().statement_count());
-        let preds = if text.contains('/') { self.named(text) } else { Vec::new() };
+        let preds = self.named(text);
         let mut knowledge = self.knowledge().clone();
         knowledge.units.retain(|unit| unit.source.name != text);
         if knowledge.statement_count() == before && !text.starts_with("entry ") {

@@ -155,7 +155,7 @@ impl Session {
         let Some(row) = in_order(&report.outcome.answers, &self.symbols).next() else {
             let doc = Doc::of(line![
                 code(&query.text),
-                " does not follow, so it has no proof. `:whynot` shows what is missing."
+                " does not follow, so it has no proof. `:whynot` shows what is missing, and `:possible` whether some model has it."
             ]);
             return Ok(explanation("does not follow", doc, json!({"goal": query.text}), None));
         };

@@ -28,14 +28,7 @@ impl Session {
         let wanted = |clause: &crate::logic::Statement| {
             argument.is_empty() || clause.heads.iter().any(|h| preds.contains(&h.pred))
         };
-        let (view, mut last) = (self.view(), None);
-        // A statement that became several clauses is listed once.
-        let is_new = move |clause: &crate::logic::Statement| {
-            clause.as_fact().is_some()
-                || last.replace(clause.place) != Some(clause.place)
-                || view.language == Language::Qa && view.symbols.is_stated(clause)
-        };
-        let listed: Vec<_> = self.knowledge().statements().filter(wanted).filter(is_new).collect();
+        let listed = self.view().stated(self.knowledge().statements().filter(wanted));
         match listed.len() {
             0 => doc.text(dim("The knowledge base is empty. Type a fact such as `likes(ann, bob).`, or try `:examples`.")),
             total => self.view().clauses(&mut doc, total, listed.iter()),
@@ -163,7 +156,7 @@ impl Session {
             _ if problem.options.engine == Engine::Backward => {
                 return refuse(
                     format!("there is no C for this problem: {}", problem.reason),
-                    "try `--to prolog`, or `--engine models`",
+                    "try `--to prolog`",
                 );
             }
             _ => {

@@ -171,6 +171,7 @@ impl Session {
 
     pub(super) fn check_exercise(&mut self, _: &str) -> Done {
         let Exercise { query, expected, asks_for_query, .. } = self.current_exercise()?;
+        let solution = query.clone();
         let attempt = match self.last_query.clone().filter(|_| asks_for_query) {
             Some(own) if own.named.len() == query.named.len() => own,
             _ if !asks_for_query => query,
@@ -202,11 +203,22 @@ impl Session {
             doc.text(line![heading("Missing: "), code(&instance.text)]);
             doc.append(self.why_not(instance)?.doc);
         }
-        if let Some(instance) = extra.first().map(|row| self.instance(&attempt, row)) {
-            doc.text(line![heading("Should not follow: "), code(&instance.text)]);
-            doc.append(self.why(Some(instance))?.doc);
+        if let Some(row) = extra.first() {
+            doc.text(line![
+                heading("Too many: "),
+                self.view().bindings(&self.view().variables(&attempt), row)
+            ]);
+            let explained = if asks_for_query {
+                self.why_not(self.instance(&solution, row))
+            } else {
+                self.why(Some(self.instance(&attempt, row)))
+            };
+            doc.append(explained?.doc);
         }
-        doc.text(dim("`:undo` takes back a clause. Then `:check` again, or see the `:solution`."));
+        doc.text(dim(format!(
+            "{} Then `:check` again, or see the `:solution`.",
+            if asks_for_query { "Ask another query." } else { "`:undo` takes back a clause." }
+        )));
         Ok(doc)
     }
 

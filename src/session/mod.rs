@@ -169,6 +169,7 @@ impl Session {
             symbols: &self.symbols,
             knowledge: &self.state.knowledge,
             language: self.language(),
+            as_clauses: false,
             page: self.page(),
             cut: &self.cut,
         }
@@ -228,7 +229,8 @@ impl Session {
     }
 
     fn run(&mut self, entry: &str) -> Done {
-        if !is_command(entry) {
+        let entry = commands::bare(entry).unwrap_or(entry);
+        if !self.syntax().is_command(entry) {
             return self.state_and_ask(entry);
         }
         let (command, argument) = commands::find(entry)?;
@@ -268,7 +270,8 @@ impl Session {
         };
         self.window =
             Some(if argument == "all" { (0, usize::MAX) } else { (shown, self.settings.rows) });
-        let result = if is_command(&entry) { self.run(&entry) } else { self.ask_again() };
+        let result =
+            if self.syntax().is_command(&entry) { self.run(&entry) } else { self.ask_again() };
         self.paged = self.cut.get().then(|| (entry, self.page().end()));
         self.window = None;
         result

@@ -8,7 +8,6 @@ use super::library::{self, EXAMPLES};
 use super::notebook::{Notebook, fence};
 use super::{Done, Mode, Session, Setting, commands, files, refuse};
 use crate::logic::{Diagnostic, Severity};
-use crate::view::highlight::is_command;
 use crate::view::{Doc, count, dim, terminal};
 
 pub struct Logged {
@@ -71,7 +70,9 @@ impl Session {
             && doc.0.iter().all(|block| !matches!(block, crate::view::Block::Picture(_)));
         if entry.is_empty()
             || writes
-            || is_command(entry) && !commands::find(entry).is_ok_and(|found| found.0.saved)
+            || commands::bare(entry).is_some()
+            || self.syntax().is_command(entry)
+                && !commands::find(entry).is_ok_and(|found| found.0.saved)
         {
             return;
         }
@@ -229,7 +230,8 @@ impl Session {
                 .any(|name| commands::is(code, name))
         };
         notebook.cells.retain(|cell| {
-            changes(&cell.code) || !is_command(&cell.code) && !cell.code.starts_with("?-")
+            changes(&cell.code)
+                || commands::named(&cell.code).is_none() && !cell.code.starts_with("?-")
         });
         let doc = self.resume(&notebook, &self.folder.clone(), false)?;
         let _ = fs::remove_file(path);

@@ -141,7 +141,7 @@ pub const SETTINGS: &[Row] = &[
     Row {
         name: "tabling",
         values: "on|off",
-        summary: "the backward engine solves each goal once",
+        summary: "whether the backward engine remembers goals",
         get: |s| on_off(s.engine.backward.tabling),
         set: |s, word| switch(word).map(|on| s.engine.backward.tabling = on),
     },

@@ -26,7 +26,7 @@ impl Session {
 
     /// Clauses are shown as clauses, whatever language they came from.
     fn clause_view(&self) -> View<'_> {
-        View { language: Language::Qa, ..self.view() }
+        View { language: Language::Qa, as_clauses: true, ..self.view() }
     }
 
     /// `None` if the problem does not run on bits.

@@ -8,7 +8,7 @@ use crate::view::answers::Report;
 use crate::view::trace::{Filter, Trace};
 use crate::view::{Doc, count, dim, line};
 
-const KEYS: &str = "n or Enter: next   b: back   m: the model   c: continue   q: quit";
+const KEYS: &str = "n or Enter: next   b: back   m: model or goals   c: continue   q: quit";
 
 pub struct Stepper {
     trace: Trace,

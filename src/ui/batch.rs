@@ -69,7 +69,7 @@ struct Batch<'a> {
 fn no_query() -> Abort {
     Abort::Misused(
         Diagnostic::error("there is no query")
-            .help("give one with -q, as in -q 'p(X)', or put `?- p(X).` in a file"),
+            .help("give one with -q, in the language of the first file"),
     )
 }
 

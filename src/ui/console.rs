@@ -31,7 +31,7 @@ fn rendered(doc: &Doc, on_terminal: bool) -> String {
     let width = on_terminal
         .then(terminal_size::terminal_size)
         .flatten()
-        .map_or(PAGE_WIDTH, |size| usize::from(size.0.0).clamp(40, WIDEST));
+        .map_or(PAGE_WIDTH, |size| usize::from(size.0.0.saturating_sub(1)).clamp(40, WIDEST));
     terminal::render(doc, width, on_terminal && wants_colour())
 }
 

@@ -77,7 +77,7 @@ fn check(notebook: &Notebook, outputs: &[String], name: &str, console: &Console)
             doc.raw(styled(style, format!("{} {}", change.tag(), change.value().trim_end())));
         }
     }
-    doc.text(format!("{name}: {}, {differing} with another output.", count(outputs.len(), "cell")));
+    doc.raw(format!("{name}: {}, {differing} with another output.", count(outputs.len(), "cell")));
     console.show(&doc).map(|()| if differing == 0 { Exit::Answered } else { Exit::BadInput })
 }
 

@@ -8,6 +8,7 @@ use super::{Doc, Line, Style, View, count, dim, line, styled};
 use crate::engine::semantics::Choice;
 use crate::engine::{Outcome, Status};
 use crate::explain::clash::{Cause, Clash};
+use crate::lang::Language;
 use crate::lang::qa::write::is_invisible;
 use crate::logic::{Constant, GroundAtom, Query, Symbols, Table, Value};
 
@@ -99,9 +100,17 @@ impl View<'_> {
             .collect()
     }
 
+    /// A variable's name as its language writes it.
+    pub fn marked(&self, name: &str) -> String {
+        format!(
+            "{}{name}",
+            if matches!(self.language, Language::N3 | Language::Psoa) { "?" } else { "" }
+        )
+    }
+
     pub fn bindings(&self, variables: &[String], row: &[Value]) -> Line {
         let binding = |(name, &value): (&String, &Value)| {
-            line![styled(Style::Variable, name), " = ", self.code(self.value(value))]
+            line![styled(Style::Variable, self.marked(name)), " = ", self.code(self.value(value))]
         };
         Line::join(variables.iter().zip(row).map(binding), ", ")
     }
@@ -244,7 +253,7 @@ impl View<'_> {
             Format::Table if variables.is_empty() => Ok(()),
             Format::Table => {
                 let label = |(at, name): (usize, &String)| {
-                    format!("{}{name} = ", if at == 0 { "" } else { ", " })
+                    format!("{}{} = ", if at == 0 { "" } else { ", " }, self.marked(name))
                 };
                 let labels: Vec<String> = variables.iter().enumerate().map(label).collect();
                 let mut spellings = Spellings::new(self.symbols, |value| self.value(value));

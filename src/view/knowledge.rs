@@ -1,14 +1,14 @@
 //! What a file or an entry added.
 
 use super::{Doc, Line, View, code, count, dim, line};
-use crate::logic::{Clause, Unit};
+use crate::logic::{Clause, Statement, Unit};
 
 const KINDS: [&str; 3] = ["rule", "disjunctive clause", "negative clause"];
 
 pub fn kind(clause: &Clause) -> &'static str {
     match clause.heads.len() {
         0 => KINDS[2],
-        1 if clause.body.is_empty() => "fact",
+        1 if clause.body.len() == clause.builds().count() => "fact",
         1 => KINDS[0],
         _ => KINDS[1],
     }
@@ -48,13 +48,23 @@ impl View<'_> {
         }
     }
 
+    /// Without auxiliary clauses; and a statement that is shown as it was written, just once.
+    pub fn stated(&self, statements: impl Iterator<Item = Statement>) -> Vec<Statement> {
+        let mut all: Vec<Statement> =
+            statements.filter(|statement| self.symbols.is_stated(statement)).collect();
+        all.dedup_by(|a, b| {
+            a.place == b.place && self.written(a).is_some() && self.written(b).is_some()
+        });
+        all
+    }
+
     pub fn added(&self, unit: &Unit) -> Doc {
         let (mut doc, total) = (Doc::default(), unit.statement_count());
         if total > 5 || total == 0 {
             let what = census(unit.fact_count(), unit.clauses.iter().map(|c| &**c));
             return Doc::of(dim(format!("Added {what} ({}).", unit.source.name)));
         }
-        for statement in unit.statements() {
+        for statement in self.stated(unit.statements()) {
             doc.text(line![
                 dim(format!("Added {} ({}): ", kind(&statement), unit.source.name)),
                 self.clause(&statement)

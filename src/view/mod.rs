@@ -49,6 +49,8 @@ pub struct View<'a> {
     pub knowledge: &'a Knowledge,
     /// The language in which terms and atoms are written.
     pub language: Language,
+    /// Statements are shown as the clauses that they became.
+    pub as_clauses: bool,
     pub page: Page,
     /// Set when something was left for a later page.
     pub cut: &'a Cell<bool>,
@@ -82,6 +84,7 @@ impl View<'_> {
 
     /// As many atoms as a sentence can hold.
     pub fn atoms(&self, atoms: &[GroundAtom], separator: &str) -> Line {
+        let separator = if self.language == Language::N3 { ". " } else { separator };
         let shown =
             Line::join(atoms.iter().take(self.page.end()).map(|atom| self.atom(atom)), separator);
         match atoms.len().saturating_sub(self.page.end()) {
@@ -107,22 +110,31 @@ impl View<'_> {
     }
 
     pub fn clause(&self, clause: &Clause) -> Line {
-        // A statement of another language is shown as the user wrote it.
-        let text = clause
-            .place
-            .filter(|_| self.language != Language::Qa)
-            .and_then(|place| self.knowledge.statement_text(place));
         let fact = || {
             clause
                 .as_fact()
                 .filter(|_| self.language != Language::Qa)
                 .map(|fact| self.atom_text(&fact))
         };
-        self.code(fact().or(text).unwrap_or_else(|| write::clause(self.symbols, clause)))
+        self.code(
+            self.written(clause)
+                .or_else(fact)
+                .unwrap_or_else(|| write::clause(self.symbols, clause)),
+        )
+    }
+
+    /// A formula, or a rule of another language, is shown as the user wrote it.
+    fn written(&self, clause: &Clause) -> Option<String> {
+        let place = clause.place.filter(|_| !self.as_clauses)?;
+        let is_formula = || {
+            crate::lang::formula::all(self.knowledge, None).any(|formula| formula.place == place)
+        };
+        (self.language != Language::Qa && clause.as_fact().is_none() || is_formula())
+            .then(|| self.knowledge.statement_text(place))?
     }
 
     pub fn cite(&self, place: Option<Place>) -> String {
-        place.map_or("a built-in rule".into(), |place| self.knowledge.cite(place))
+        place.map_or("the library".into(), |place| self.knowledge.cite(place))
     }
 
     /// Clauses, each beside its place.

@@ -144,11 +144,14 @@ impl<'p> Drawer<'_, 'p> {
         let Some(&(step, height)) = self.steps.get(atom) else {
             return Node::leaf(line![self.atom(atom), dim(self.assumption)]);
         };
-        if Self::is_fact(step) {
+        if Self::is_fact(step) && step.place.is_some() {
             return Node::leaf(line![
                 self.atom(atom),
                 dim(format!(", a fact ({})", self.view.cite(step.place)))
             ]);
+        }
+        if step.place.is_none() && step.body.is_empty() {
+            return Node::leaf(line![self.atom(atom), dim(", built in")]);
         }
         if self.shown.contains(atom) {
             return Node::leaf(line![self.atom(atom), dim(", shown above")]);
@@ -198,13 +201,18 @@ impl<'p> Drawer<'_, 'p> {
         let mut nodes: Vec<Node> =
             step.body.iter().map(|atom| self.derivation(atom, depth)).collect();
         nodes.extend(step.absent.iter().map(|atom| {
-            Node::leaf(line![code("not "), self.atom(atom), dim(", as it does not hold")])
+            Node::leaf(line![
+                self.view.code(write::negated(self.view.language, &self.view.atom_text(atom))),
+                dim(", as the atom does not hold")
+            ])
         }));
         nodes.extend(
             step.calls.iter().map(|call| Node::leaf(line![self.atom(call), dim(", a built-in")])),
         );
         nodes.extend(step.tests.iter().map(|test| {
-            Node::leaf(code(write::comparison(test, &|value| self.view.value(value))))
+            Node::leaf(code(write::comparison_in(self.view.language, test, &|value| {
+                self.view.value(value)
+            })))
         }));
         nodes
     }

@@ -13,7 +13,9 @@ impl View<'_> {
         let named = step.bindings.iter().filter(|binding| self.symbols.text(binding.0) != "_");
         self.code(
             named
-                .map(|&(name, value)| format!("{}={}", self.symbols.text(name), self.value(value)))
+                .map(|&(name, value)| {
+                    format!("{}={}", self.marked(self.symbols.text(name)), self.value(value))
+                })
                 .collect::<Vec<_>>()
                 .join(", "),
         )

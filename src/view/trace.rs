@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::picture::{Frame, Picture, Player, grid};
 use super::{Block, Doc, Line, Node, Style, View, code, count, dim, heading, line, styled};
 use crate::engine::{Event, Instance, Observer, Port};
-use crate::lang::qa::write::Writer;
 use crate::logic::{GroundAtom, Pred, Symbols};
 use crate::pipeline::Pipeline;
 
@@ -152,7 +151,7 @@ impl<'t> State<'t> {
 
 impl View<'_> {
     fn with_bindings(&self, instance: &Instance) -> Line {
-        let names = Writer::new(self.symbols, &instance.clause).names;
+        let names = self.writer(&instance.clause).names;
         let used = |&var: &usize| {
             names[var] != "_" && instance.clause.terms().any(|term| term.var() == Some(var as u32))
         };
@@ -164,9 +163,9 @@ impl View<'_> {
     }
 
     fn ground_instance(&self, instance: &Instance) -> Line {
-        self.clause(
-            &instance.clause.under(&instance.values.iter().copied().map(Some).collect::<Vec<_>>()),
-        )
+        let clause =
+            instance.clause.under(&instance.values.iter().copied().map(Some).collect::<Vec<_>>());
+        self.code(self.writer(&clause).clause(&clause))
     }
 
     fn heads(&self, instance: &Instance) -> Line {

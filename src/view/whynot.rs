@@ -17,8 +17,10 @@ impl View<'_> {
         });
         let base = if why_not.derived.is_some() && atoms.len() == all {
             "the facts"
-        } else {
+        } else if why_not.derived.is_none() {
             "the facts, what the rules derive from them"
+        } else {
+            "the facts, the atoms of other predicates"
         };
         let rest = if atoms.is_empty() { "nothing else".into() } else { self.atoms(&atoms, " ") };
         let rest = if why_not.assumed.is_empty() {
@@ -56,7 +58,7 @@ impl View<'_> {
                     ": this model has no such atom"
                 }
                 (true, Literal::Atom(_)) => ": this model lacks it",
-                (true, Literal::Not(_)) => ": the atom is not false",
+                (true, Literal::Not(_)) => ": the atom holds",
                 (true, _) => ": this is false",
             };
             Node::leaf(line![styled(Style::Bad, "✗ "), text, verdict])
@@ -65,12 +67,19 @@ impl View<'_> {
             Some(head) => line![" applies, but its other head ", self.atom(head), " satisfies it."],
             None => " comes nearest as:".into(),
         };
-        let shown =
-            miss.clause.body.iter().enumerate().filter(|(_, literal)| writer.shows(literal));
-        Node::new(
-            line!["The clause at ", self.cite(miss.clause.place), verdict],
-            shown.map(condition).collect(),
-        )
+        let shown = miss.clause.body.iter().enumerate().filter(|(at, literal)| {
+            writer.shows(literal)
+                && (miss.failing.contains(at) || !matches!(literal, Literal::Build(_)))
+        });
+        Node::new(line![self.subject(miss), verdict], shown.map(condition).collect())
+    }
+
+    fn subject(&self, miss: &Miss) -> String {
+        match miss.clause.place {
+            None => "A built-in clause".into(),
+            Some(place) if self.knowledge.source(place.source).is_none() => "The query".into(),
+            place => format!("The clause at {}", self.cite(place)),
+        }
     }
 
     pub fn why_not_json(&self, goal: &str, why_not: &WhyNot) -> Json {

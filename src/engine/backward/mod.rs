@@ -196,7 +196,7 @@ fn collect(
         });
         if table.count > most {
             machine.doubt = Some(Doubt::Other(
-                "there are more, perhaps without end (the setting `answers` says how many to find)"
+                "the search went on, perhaps without end (the setting `answers` says how many to find)"
                     .into(),
             ));
         }

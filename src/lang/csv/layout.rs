@@ -42,7 +42,7 @@ fn usual_width(rows: &[Row]) -> (usize, usize) {
 /// The delimiter that splits the most rows alike. A comma loses a tie, since `1,5;2,5` is two
 /// numbers far more often than three values.
 fn guess_delimiter(text: &str, language: Language) -> u8 {
-    if language == Language::Tsv {
+    if language == Language::Tsv && text.contains('\t') {
         return b'\t';
     }
     let agreeing = |delimiter: u8| {
@@ -56,7 +56,7 @@ fn guess_delimiter(text: &str, language: Language) -> u8 {
     };
     let scored = [b',', b';', b'\t'].map(|delimiter| (agreeing(delimiter), delimiter));
     let best = scored.into_iter().filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score);
-    best.map_or(b',', |(_, delimiter)| delimiter)
+    best.map_or(if language == Language::Tsv { b'\t' } else { b',' }, |(_, delimiter)| delimiter)
 }
 
 fn is_heading_word(cell: &str) -> bool {

@@ -13,7 +13,9 @@ pub use options::Options;
 use super::qa::lexer::{is_zero_padded, normalized, number_length};
 use super::qa::{MAX_ARITY, write};
 use super::{Language, Reader};
-use crate::logic::{Diagnostic, Number, Severity, Source, Stop, Symbols, Table, Unit, Value};
+use crate::logic::{
+    Constant, Diagnostic, Number, Severity, Source, Stop, Symbols, Table, Unit, Value,
+};
 use layout::Layout;
 use rows::{Row, Rows};
 
@@ -53,10 +55,39 @@ pub fn read(
         ),
     };
     reader.diagnostics.push(Diagnostic::new(Severity::Note, note));
+    reader.diagnostics.extend(
+        (0..table.arity).filter_map(|column| mixed_column(&table, column, source, reader.symbols)),
+    );
     let mut unit = Unit::new(Arc::clone(source));
     unit.tables.extend((layout.width > 0).then(|| Arc::new(table)));
     reader.units.push(unit);
     Ok(())
+}
+
+/// A word among numbers is mostly a unit, a gap or another way to write a number. It would sort
+/// after all numbers without a sound.
+fn mixed_column(
+    table: &Table,
+    column: usize,
+    source: &Arc<Source>,
+    symbols: &Symbols,
+) -> Option<Diagnostic> {
+    let is_word = |row: &usize| {
+        !matches!(symbols.get(table.row(*row)[column]), Constant::Number(_))
+            && !is_zero_padded(symbols.text(table.row(*row)[column]))
+    };
+    let words = (0..table.len()).filter(is_word).count();
+    let first = (0..table.len()).find(is_word).filter(|_| 2 * words <= table.len())?;
+    let (start, value) =
+        (table.place(first)?.offset as usize, write::value(symbols, table.row(first)[column]));
+    let message = format!(
+        "column {} has numbers, but {words} of its values are names, such as {value}",
+        column + 1
+    );
+    let warning = Diagnostic::new(Severity::Warning(None), message)
+        .at(source, start..start + 1)
+        .label("in this row");
+    Some(warning.help("a name counts as larger than every number; write numbers as in 1200.5"))
 }
 
 fn values(
@@ -123,7 +154,7 @@ fn value(
     if cell.contains(',') && is_number(&cell.replacen(',', ".", 1)) {
         match options.decimal_comma {
             Some(true) => return Ok(symbols.number(number(&cell.replacen(',', ".", 1))?)),
-            None if layout.delimiter == b';' => {
+            None if layout.delimiter != b',' => {
                 let error =
                     Diagnostic::error(format!("`{cell}` may be a number with a decimal comma"));
                 return Err(

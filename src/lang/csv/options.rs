@@ -26,7 +26,7 @@ fn choose<T: Copy>(name: &str, value: &str, choices: &[(&str, T)]) -> Result<Opt
 }
 
 impl Options {
-    pub const NAMES: [&str; 4] = ["header", "delimiter", "skip", "decimal"];
+    const NAMES: [&str; 4] = ["header", "delimiter", "skip", "decimal"];
 
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
         match name {

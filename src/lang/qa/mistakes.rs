@@ -174,13 +174,6 @@ impl Context<'_> {
     }
 
     fn missing_separator(&self) -> Option<Diagnostic> {
-        // With a space before it, a bracket is read as an S-expression, which fails further on.
-        let spaced = self
-            .open_bracket()
-            .filter(|&open| open > 0 && self.statement.tokens[open] == Token::Open);
-        if let Some(open) = spaced.filter(|&open| matches!(self.statement.tokens[open - 1], Token::Name(name) if !["not", "is", "mod"].contains(&name))) {
-            return Self { at: open, ..*self }.missing_separator();
-        }
         let previous = self.previous().filter(|&token| ends_operand(token))?;
         let Some(found) = self.found() else { return Some(self.missing_stop()) };
         let bytes = self.statement.bytes;
@@ -253,4 +246,16 @@ impl Context<'_> {
             ),
         }
     }
+}
+
+/// `p (a).` would read as `p` and then the S-expression `(a)`, which is never what was meant.
+pub fn spaced_arguments(statement: Tokenized, source: &Arc<Source>) -> Option<Diagnostic> {
+    const OPERATORS: [&str; 6] = ["not", "is", "mod", "dynamic", "table", "discontiguous"];
+    let mut depth = 0;
+    let at = statement.tokens.windows(2).position(|pair| {
+        depth +=
+            i32::from(pair[0] == Token::Open) - i32::from(pair[0] == Token::Close && depth > 0);
+        depth == 0 && matches!(pair, [Token::Name(name), Token::Open] if !OPERATORS.contains(name))
+    })?;
+    Context { statement, at: at + 1, source }.missing_separator()
 }

@@ -101,6 +101,7 @@ impl<'s> Batch<'s> {
                 continue;
             }
             let refusal = mistakes::too_complex(statement, source);
+            let refusal = refusal.or_else(|| mistakes::spaced_arguments(statement, source));
             if let Some(refusal) = refusal.or_else(|| foreign::construct(statement, source)) {
                 lowering.report(refusal);
                 continue;

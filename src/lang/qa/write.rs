@@ -174,6 +174,15 @@ fn applied(
             .atom(symbols, pred, &args)
             .unwrap_or_else(|| call(predicate(symbols, pred), args.iter().cloned(), comma)),
         [only] if only.len() == 1 => only[0].clone(),
+        [only] if language == Language::Psoa => format!("And({})", only.join(" ")),
+        bodies if language == Language::Psoa => format!(
+            "Or({})",
+            bodies
+                .iter()
+                .map(|body| format!("And({})", body.join(" ")))
+                .collect::<Vec<_>>()
+                .join(" ")
+        ),
         bodies => format!(
             "({})",
             bodies.iter().map(|body| body.join(", ")).collect::<Vec<_>>().join(" ; ")
@@ -245,6 +254,29 @@ pub fn comparison<T: Copy>(comparison: &Comparison<T>, leaf: &impl Fn(T) -> Stri
         other => comparator(other),
     };
     format!("{left} {spelling} {right}")
+}
+
+/// PSOA's numeric tests are kept as tests of a difference, and shown without it.
+pub fn comparison_in<T: Copy>(
+    language: Language,
+    test: &Comparison<T>,
+    leaf: &impl Fn(T) -> String,
+) -> String {
+    match &test.left {
+        Expr::Apply(Operator::Subtract, sides) if language == Language::Psoa => comparison(
+            &Comparison {
+                comparator: test.comparator,
+                left: sides[0].clone(),
+                right: sides[1].clone(),
+            },
+            leaf,
+        ),
+        _ => comparison(test, leaf),
+    }
+}
+
+pub fn negated(language: Language, atom: &str) -> String {
+    if language == Language::Psoa { format!("Naf({atom})") } else { format!("not {atom}") }
 }
 
 /// `a | b :- c, d.` from its parts.
@@ -366,9 +398,11 @@ impl<'a> Writer<'a> {
     pub fn literal(&self, literal: &Literal) -> String {
         match literal {
             Literal::Atom(atom) => self.atom(atom),
-            Literal::Not(atom) => format!("not {}", self.atom(atom)),
+            Literal::Not(atom) => negated(self.language, &self.atom(atom)),
             Literal::Build(build) => format!("{} = {}", self.term(build.whole), self.built(build)),
-            Literal::Compare(compare) => comparison(compare, &|term| self.term(term)),
+            Literal::Compare(compare) => {
+                comparison_in(self.language, compare, &|term| self.term(term))
+            }
         }
     }
 

@@ -41,7 +41,10 @@ pub fn of(view: &View, program: &Program) -> Graph {
         let layer = 1 + clauses().map(|clause| above(&layers, clause)).max().unwrap_or(0);
         let traits = [
             (clauses().any(|c| c.heads.len() > 1), "by cases"),
-            (group.recursive && !group.negative_loop, "recursive"),
+            (
+                group.recursive && !group.negative_loop && clauses().all(|c| c.heads.len() == 1),
+                "recursive",
+            ),
             (group.negative_loop, "loop through not"),
         ];
         let note = traits

@@ -241,6 +241,9 @@ pub fn limit(view: &View, subject: &Subject) -> Doc {
     let mut doc = Doc::of(heading(
         "Limited clauses: over addresses, with the symbol numbers that each variable can take",
     ));
+    doc.text(dim(
+        "bit[p(X)] is an address that takes more than one formula; `:stage address` has them.",
+    ));
     let limited = &subject.pipeline.limited;
     view.table(&mut doc, limited.len(), limited.iter(), |clause| {
         limited_rows(view, subject.pipeline, clause)

@@ -40,8 +40,10 @@ pub struct Stage {
     pub show: Show,
 }
 
+/// Facts that no text states, such as the universe, are not counted.
 fn size_of(program: &Program) -> String {
-    census(program.fact_count(), program.clauses.iter().map(|clause| &**clause))
+    let stated = program.tables.iter().filter(|table| table.place(0).is_some());
+    census(stated.map(|table| table.len()).sum(), program.clauses.iter().map(|clause| &**clause))
 }
 
 const fn stage(name: &'static str, summary: &'static str, show: Show) -> Stage {

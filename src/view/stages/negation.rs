@@ -88,7 +88,10 @@ pub fn hypotheses(view: &View, ground: &Ground, budget: &Budget) -> Result<Doc, 
     let mut doc =
         Doc::of(heading("Hypotheses: the atoms of a component that are still negated in it"));
     doc.text(dim("A set of them is decisive if, as facts, it leaves no atom undefined. The models are those of the empty set, if that is decisive, and of the minimal non-empty decisive sets."));
-    let all = layered(&remainder);
+    let mut all = layered(&remainder);
+    all.retain(|(_, part)| {
+        part.rules.iter().any(|&rule| !remainder.rules.rule(rule).negated.is_empty())
+    });
     for (layer, part) in all.iter().skip(view.page.skip).take(view.page.take) {
         let own = Remainder { atoms: part.atoms.clone(), rules: remainder.rules.extract(part) };
         let hypotheses: Vec<AtomId> = own

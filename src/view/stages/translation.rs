@@ -33,7 +33,7 @@ pub fn prolog(view: &View, text: &str) -> Doc {
     let is_clause = |line: &&str| !line.is_empty() && !line.starts_with(['%', ':']);
     let (mut doc, clauses) = (
         Doc::of(heading("The mapping to Prolog")),
-        text.lines().take_while(|line| !line.starts_with("qa_is(")).filter(is_clause),
+        text.lines().take_while(|line| !line.starts_with("answer([")).filter(is_clause),
     );
     view.table(&mut doc, clauses.clone().count(), clauses, |clause| vec![vec![code(clause)]]);
     doc

@@ -291,6 +291,32 @@ impl<'a> Scope<'a> {
             .filter(|var| !is_prolog && !has_list && !is_input(var))
             .collect();
         let is_query = self.statement.tokens[0] == Token::Ask;
+        let is_argument = |test: &&Comparison<Term>| {
+            test.left
+                .leaf()
+                .and_then(Term::var)
+                .is_some_and(|var| self.symbols.text(clause.vars[var as usize]) == "_")
+        };
+        let has_no_inputs = |test: &Comparison<Term>| {
+            test.right
+                .leaves()
+                .into_iter()
+                .filter_map(Term::var)
+                .all(|var| clause.unbound_vars().contains(&var))
+        };
+        if clause.body_atoms().next().is_none()
+            && clause.comparisons().filter(is_argument).any(has_no_inputs)
+        {
+            let warning = Diagnostic::lint(
+                Lint::Unbound,
+                "an operator in an argument here computes a number; it builds no term",
+            );
+            return vec![
+                warning
+                    .at(self.source, self.statement.whole())
+                    .help("for a pair, write `pair(K, V)` in place of `K-V`"),
+            ];
+        }
         let warn = |(index, variable): (usize, &Variable)| {
             let name = self.symbols.text(variable.name);
             let warning = if unbound.contains(&(index as Var)) {
