@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::matcher::{Index, Matcher, Values, bind};
@@ -12,9 +12,9 @@ use crate::engine::Instance;
 use crate::engine::ground::{AtomId, Ground, Lit, Rule};
 use crate::engine::sat::Sat;
 use crate::logic::{
-    Budget, Clause, GroundAtom, Literal, Pred, PredMap, Role, Stop, Symbols, Value,
+    Budget, Clause, Constant, GroundAtom, Literal, Pred, PredMap, Role, Stop, Symbols, Value,
 };
-use crate::pipeline::Program;
+use crate::pipeline::{Goal, Program};
 
 type Ids = SmallVec<[AtomId; 6]>;
 
@@ -27,6 +27,8 @@ pub struct Lazy<'a> {
     sat: Sat<'a>,
     /// `None` over a finite domain.
     max_depth: Option<u32>,
+    /// A term that the problem itself states has depth 1, like a constant.
+    depths: FxHashMap<Value, u32>,
     /// Some instance was left out, so a model of the others need not be a model of all.
     pub cut: bool,
     /// The atoms, and the instances over those that are not certain.
@@ -72,6 +74,11 @@ impl<'a> Lazy<'a> {
             Default::default();
         let (sat, record, clauses) =
             (Sat::new(0, budget), records.then(Ground::default), program.clauses.clone());
+        let stated = program
+            .constants(&Goal::All(Vec::new()))
+            .into_iter()
+            .flat_map(|term| symbols.subterms(term));
+        let depths = stated.map(|term| (term, 1)).collect();
         let mut this = Self {
             clauses,
             triggers,
@@ -79,6 +86,7 @@ impl<'a> Lazy<'a> {
             symbols,
             sat,
             max_depth,
+            depths,
             cut: false,
             ground,
             record,
@@ -161,6 +169,40 @@ impl<'a> Lazy<'a> {
         matcher.found.into_iter().try_for_each(|values| self.add_instance(clause, values))
     }
 
+    fn depth(&mut self, term: Value) -> u32 {
+        if let Some(&depth) = self.depths.get(&term) {
+            return depth;
+        }
+        let depth =
+            1 + self.parts(term).into_iter().map(|part| self.depth(part)).max().unwrap_or(0);
+        *self.depths.entry(term).or_insert(depth)
+    }
+
+    fn parts(&self, term: Value) -> Vec<Value> {
+        if let Constant::Compound(_, parts) = self.symbols.get(term) {
+            parts.to_vec()
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// The terms of true atoms, and their parts, are the universe. Those of the greatest depth
+    /// are most of them and could lead to no further term, so they wait for the next depth.
+    fn admit_terms(&mut self, atom: &GroundAtom) {
+        let Some(universe) = self.universe else { return };
+        for term in atom
+            .args
+            .iter()
+            .flat_map(|&term| self.parts(term).into_iter().chain([term]))
+            .collect::<Vec<_>>()
+        {
+            if self.max_depth.is_none_or(|most| self.depth(term) < most.max(2)) {
+                let id = self.intern(GroundAtom::new(universe, &[term]));
+                self.make_true(id, true);
+            }
+        }
+    }
+
     /// Makes the terms that only the heads need. False if one would be too deep.
     fn build_terms(&mut self, clause: &Clause, values: &mut Values) -> bool {
         for build in clause.builds() {
@@ -172,12 +214,11 @@ impl<'a> Lazy<'a> {
             else {
                 return false;
             };
-            if build.whole.under(values).is_none()
-                && parts.iter().any(|&part| Some(self.symbols.depth(part)) >= self.max_depth)
-            {
+            let whole = self.symbols.compound(build.functor, &parts);
+            if build.whole.under(values).is_none() && Some(self.depth(whole)) > self.max_depth {
                 return false;
             }
-            bind(&[build.whole], &[self.symbols.compound(build.functor, &parts)], values);
+            bind(&[build.whole], &[whole], values);
         }
         true
     }
@@ -253,23 +294,7 @@ impl<'a> Lazy<'a> {
         self.active[id as usize] = true;
         if !std::mem::replace(&mut self.indexed[id as usize], true) {
             self.index.add(&atom, id);
-            // The terms of true atoms, and their parts, are the universe.
-            for (universe, term) in self
-                .universe
-                .into_iter()
-                .flat_map(|universe| atom.args.iter().map(move |&term| (universe, term)))
-            {
-                let parts =
-                    if let crate::logic::Constant::Compound(_, parts) = self.symbols.get(term) {
-                        parts.to_vec()
-                    } else {
-                        Vec::new()
-                    };
-                for member in parts.into_iter().chain([term]) {
-                    let id = self.intern(GroundAtom::new(universe, &[member]));
-                    self.make_true(id, true);
-                }
-            }
+            self.admit_terms(&atom);
         }
         for at in 0..self.triggers[atom.pred].len() {
             let (clause, position) = self.triggers[atom.pred][at];

@@ -120,7 +120,7 @@ impl Search<'_> {
                 true,
                 (
                     Method::Terms { all: false },
-                    if functors.is_empty() { deepest } else { 2 },
+                    if functors.is_empty() { deepest } else { 1 },
                     deepest,
                 ),
             ),
