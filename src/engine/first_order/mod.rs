@@ -28,6 +28,8 @@ const MOST_EXTRA_THINGS: u32 = 12;
 enum Method {
     /// Over the terms that true atoms have, or over all terms; the level is their depth.
     Terms { all: bool },
+    /// The same without the axioms of equality, which most proofs that mention it never need.
+    Plain,
     /// Over a finite domain, in which names are themselves or may coincide; the level is how many
     /// other things it has.
     Finite { named: bool },
@@ -116,6 +118,7 @@ impl Search<'_> {
             && comparisons().all(|comparison| only_invented && is_identity(comparison))
             && (!functors.is_empty() || comparisons().next().is_some());
         let methods = [
+            (has_equality && !functors.is_empty(), (Method::Plain, 1, deepest)),
             (
                 true,
                 (
@@ -191,7 +194,16 @@ impl Search<'_> {
             .filter(|&name| method == Method::Finite { named: true } && !symbols.is_invented(name))
             .collect();
         let (program, over_terms) = match method {
-            Method::Terms { all } => (programs::herbrand(program, signature, all, symbols), true),
+            Method::Terms { all } => (
+                programs::herbrand(
+                    &programs::with_equality(program, signature, symbols),
+                    signature,
+                    all,
+                    symbols,
+                ),
+                true,
+            ),
+            Method::Plain => (programs::herbrand(program, signature, false, symbols), true),
             Method::Finite { .. } => {
                 (programs::finite(program, signature, &names, level as usize, symbols), false)
             }
@@ -218,7 +230,7 @@ impl Search<'_> {
         if over_terms && shared.len() >= self.found.answers.len() {
             self.found.answers.clone_from(&shared);
         }
-        if !partial && !lazy.cut {
+        if !partial && !lazy.cut && method != Method::Plain {
             self.possible = Some(
                 shared
                     .into_iter()

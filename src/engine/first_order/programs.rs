@@ -114,6 +114,75 @@ pub fn split_clauses(program: &Program, symbols: &mut Symbols) -> Program {
     Program { clauses, tables: program.tables.clone() }
 }
 
+fn build(whole: usize, functor: Value, parts: &[Term]) -> Literal {
+    Literal::Build(Build { whole: Term::Var(whole as Var), functor, parts: parts.into() })
+}
+
+/// The program with the axioms of equality for its symbols, if it has equality.
+pub fn with_equality(program: &Program, signature: &Signature, symbols: &mut Symbols) -> Program {
+    let (mut result, universe) = (program.clone(), symbols.helper("universe", 1, Role::Universe));
+    let member = |term: Term| Literal::Atom(Atom::new(universe, [term]));
+    let Some(equals) = equality(program, symbols) else { return result };
+    // The search tries the first head first, and making two things one is the costliest case.
+    result
+        .clauses
+        .iter_mut()
+        .for_each(|clause| Arc::make_mut(clause).heads.sort_by_key(|head| head.pred == equals));
+    let same = |a: usize, b: usize| Atom::new(equals, [Term::Var(a as Var), Term::Var(b as Var)]);
+    let changed = |arity: usize, at: usize| {
+        vars(0..arity)
+            .map(|var| if var == Term::Var(at as Var) { Term::Var(arity as Var) } else { var })
+            .collect::<Vec<_>>()
+    };
+    let mut axioms = vec![
+        (same(0, 0), vec![member(Term::Var(0))]),
+        (same(1, 0), vec![Literal::Atom(same(0, 1))]),
+    ];
+    axioms.push((same(0, 2), vec![Literal::Atom(same(0, 1)), Literal::Atom(same(1, 2))]));
+    for pred in program.preds().into_iter().filter(|&pred| pred != equals && pred != universe) {
+        let arity = symbols.arity(pred);
+        axioms.extend((0..arity).map(|at| {
+            (
+                Atom::new(pred, changed(arity, at)),
+                vec![Literal::Atom(Atom::general(pred, arity)), Literal::Atom(same(at, arity))],
+            )
+        }));
+    }
+    for &(functor, arity) in &signature.functors {
+        let (old, known) = (
+            build(arity + 1, functor, &vars(0..arity).collect::<Vec<_>>()),
+            member(Term::Var(arity as Var + 1)),
+        );
+        let body = |at: usize| {
+            vec![
+                known.clone(),
+                old.clone(),
+                Literal::Atom(same(at, arity)),
+                build(arity + 2, functor, &changed(arity, at)),
+            ]
+        };
+        axioms.extend((0..arity).map(|at| (same(arity + 1, arity + 2), body(at))));
+    }
+    // Strings are TPTP's distinct objects.
+    let objects = signature
+        .constants
+        .iter()
+        .filter(|&&constant| matches!(symbols.get(constant), Constant::Str(_)))
+        .copied()
+        .collect::<Vec<_>>();
+    for (a, b) in
+        objects.iter().flat_map(|&a| objects.iter().filter(move |&&b| a < b).map(move |&b| (a, b)))
+    {
+        result.clauses.push(rule(
+            Vec::new(),
+            vec![Literal::Atom(GroundAtom::new(equals, &[a, b]).to_atom())],
+            symbols,
+        ));
+    }
+    result.clauses.extend(axioms.into_iter().map(|(head, body)| rule(vec![head], body, symbols)));
+    result
+}
+
 /// Over terms. With `all_terms`, the universe is closed under the functors; else it is the terms
 /// that true atoms have.
 pub fn herbrand(
@@ -124,67 +193,6 @@ pub fn herbrand(
 ) -> Program {
     let (mut result, universe) = (program.clone(), symbols.helper("universe", 1, Role::Universe));
     let member = |term: Term| Literal::Atom(Atom::new(universe, [term]));
-    let build = |whole: usize, functor: Value, parts: &[Term]| {
-        Literal::Build(Build { whole: Term::Var(whole as Var), functor, parts: parts.into() })
-    };
-    if let Some(equals) = equality(program, symbols) {
-        let same =
-            |a: usize, b: usize| Atom::new(equals, [Term::Var(a as Var), Term::Var(b as Var)]);
-        let changed = |arity: usize, at: usize| {
-            vars(0..arity)
-                .map(|var| if var == Term::Var(at as Var) { Term::Var(arity as Var) } else { var })
-                .collect::<Vec<_>>()
-        };
-        let mut axioms = vec![
-            (same(0, 0), vec![member(Term::Var(0))]),
-            (same(1, 0), vec![Literal::Atom(same(0, 1))]),
-        ];
-        axioms.push((same(0, 2), vec![Literal::Atom(same(0, 1)), Literal::Atom(same(1, 2))]));
-        for pred in program.preds().into_iter().filter(|&pred| pred != equals && pred != universe) {
-            let arity = symbols.arity(pred);
-            axioms.extend((0..arity).map(|at| {
-                (
-                    Atom::new(pred, changed(arity, at)),
-                    vec![Literal::Atom(Atom::general(pred, arity)), Literal::Atom(same(at, arity))],
-                )
-            }));
-        }
-        for &(functor, arity) in &signature.functors {
-            let (old, known) = (
-                build(arity + 1, functor, &vars(0..arity).collect::<Vec<_>>()),
-                member(Term::Var(arity as Var + 1)),
-            );
-            let body = |at: usize| {
-                vec![
-                    known.clone(),
-                    old.clone(),
-                    Literal::Atom(same(at, arity)),
-                    build(arity + 2, functor, &changed(arity, at)),
-                ]
-            };
-            axioms.extend((0..arity).map(|at| (same(arity + 1, arity + 2), body(at))));
-        }
-        // Strings are TPTP's distinct objects.
-        let objects = signature
-            .constants
-            .iter()
-            .filter(|&&constant| matches!(symbols.get(constant), Constant::Str(_)))
-            .copied()
-            .collect::<Vec<_>>();
-        for (a, b) in objects
-            .iter()
-            .flat_map(|&a| objects.iter().filter(move |&&b| a < b).map(move |&b| (a, b)))
-        {
-            result.clauses.push(rule(
-                Vec::new(),
-                vec![Literal::Atom(GroundAtom::new(equals, &[a, b]).to_atom())],
-                symbols,
-            ));
-        }
-        result
-            .clauses
-            .extend(axioms.into_iter().map(|(head, body)| rule(vec![head], body, symbols)));
-    }
     if result.preds().contains(&universe) {
         let some = symbols.of_kind(Kind::Witness, "something");
         add_facts(
