@@ -4,6 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Branch, End, Inference, Proof};
+use crate::lang::formula::EQUALS;
 use crate::logic::{
     Atom, Clause, Constant, GroundAtom, Literal, Place, Role, Symbols, Term, Value,
 };
@@ -75,7 +76,14 @@ impl Checker<'_> {
     fn is_instance(&mut self, step: &Inference) -> bool {
         let is_fact = matches!(&step.heads[..], [head] if self.facts.contains(head));
         let clauses = self.clauses.get(&step.place).cloned().unwrap_or_default();
-        is_fact || clauses.into_iter().any(|clause| self.instantiates(step, clause))
+        // The engine adds the axioms of equality itself.
+        let is_equality = step.place.is_none()
+            && step
+                .heads
+                .iter()
+                .chain(&step.body)
+                .any(|atom| self.symbols.pred_name(atom.pred) == EQUALS);
+        is_fact || is_equality || clauses.into_iter().any(|clause| self.instantiates(step, clause))
     }
 
     fn instantiates(&mut self, step: &Inference, clause: &Clause) -> bool {

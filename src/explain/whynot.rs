@@ -31,6 +31,8 @@ pub struct WhyNot {
     pub assumed: Vec<GroundAtom>,
     /// The predicates that the goal does not depend on.
     pub unrelated: Vec<crate::logic::Pred>,
+    /// The model is a finite one, whose things stand for the terms of the clauses.
+    pub folded: bool,
     pub misses: Vec<Miss>,
     /// How many more clauses could give the atom.
     pub unexamined: usize,
@@ -101,6 +103,7 @@ pub fn why_not(
     let (chosen, unexamined) =
         (model.choice.atoms.into_iter().filter(shown).collect(), candidates.len() - misses.len());
     Ok(Some(WhyNot {
+        folded: model.folded,
         assumed: model.choice.assumed,
         unrelated,
         chosen,

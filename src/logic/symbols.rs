@@ -136,7 +136,7 @@ pub struct Symbols {
     others: HashTable<(Value, u32)>,
     signatures: Vec<Signature>,
     predicates: FxHashMap<Signature, Pred>,
-    fresh: FxHashMap<Role, usize>,
+    fresh: FxHashMap<&'static str, usize>,
     /// The clauses of each auxiliary predicate, by which it is written.
     pub meanings: PredMap<Vec<Clause>>,
     pub builtins: PredMap<Option<Builtin>>,
@@ -324,10 +324,8 @@ impl Symbols {
     }
 
     /// A helper whose name is `stem` and a number that no predicate has had.
-    pub fn fresh_helper(&mut self, stem: &str, arity: usize, role: Role) -> Pred {
-        let count = self.fresh.entry(role).or_default();
-        *count += 1;
-        let name = format!("{stem}{count}");
+    pub fn fresh_helper(&mut self, stem: &'static str, arity: usize, role: Role) -> Pred {
+        let name = format!("{stem}{}", self.fresh_number(stem));
         self.helper(&name, arity, role)
     }
 
@@ -343,9 +341,9 @@ impl Symbols {
         self.predicates.get(&Signature { name, arity: arity as u32, role }).copied()
     }
 
-    /// A number that this table has not given before.
-    pub fn fresh_number(&mut self) -> usize {
-        let count = self.fresh.entry(Role::User).or_default();
+    /// A number that this table has not given before for this purpose.
+    pub fn fresh_number(&mut self, purpose: &'static str) -> usize {
+        let count = self.fresh.entry(purpose).or_default();
         *count += 1;
         *count
     }

@@ -1,11 +1,17 @@
 //! Guesses how many atoms each predicate will have, taking columns to be independent. Only the
 //! choice of storage and of join order rests on this, never an answer.
 
+use rustc_hash::FxHashMap;
+
 use super::{Dependencies, Domain, Program, Support};
 use crate::logic::{Atom, Pred, PredMap, Term};
 
 /// Recursion is followed this far: about the depth of a random tree of a million nodes.
 const ROUNDS: usize = 24;
+
+/// A rule with two recursive atoms squares the guess in each round, until it fills any product.
+/// Past this size a wrong guess is dear, so the second atom is taken at its first size.
+const VAST: f64 = 1e8;
 
 pub struct Estimates(PredMap<f64>);
 
@@ -13,20 +19,37 @@ impl Estimates {
     pub fn of(program: &Program, support: &Support, dependencies: &Dependencies) -> Self {
         let (facts, mut this) = (program.fact_counts(), Self(PredMap::default()));
         let mut sums = PredMap::<f64>::default();
-        for group in &dependencies.groups {
+        for (index, group) in dependencies.groups.iter().enumerate() {
+            let is_vast = group.preds.iter().any(|&pred| support.product(pred) > VAST);
+            let live = || {
+                group
+                    .clauses
+                    .iter()
+                    .filter(|&&at| support.ranges[at].is_some())
+                    .map(|&at| &program.clauses[at])
+            };
+            let mut first = FxHashMap::default();
             for round in 0..=if group.recursive { ROUNDS } else { 1 } {
                 group.preds.iter().for_each(|&pred| sums[pred] = facts[pred] as f64);
-                for &index in
-                    group.clauses.iter().filter(|&&at| round > 0 && support.ranges[at].is_some())
-                {
-                    let clause = &program.clauses[index];
-                    let size = this.join(clause.body_atoms(), clause.vars.len(), support);
+                for clause in live().filter(|_| round > 0) {
+                    let mut recursive_atoms = 0;
+                    let size = |pred: Pred| {
+                        recursive_atoms += usize::from(dependencies.index(pred) == Some(index));
+                        first
+                            .get(&pred)
+                            .copied()
+                            .filter(|_| recursive_atoms > 1)
+                            .unwrap_or(this.0[pred])
+                    };
+                    let size = join_of(clause.body_atoms(), clause.vars.len(), support, size);
                     clause.heads.iter().for_each(|head| sums[head.pred] += size);
                 }
-                group
-                    .preds
-                    .iter()
-                    .for_each(|&pred| this.0[pred] = sums[pred].min(support.product(pred)));
+                for &pred in &group.preds {
+                    this.0[pred] = sums[pred].min(support.product(pred));
+                    if is_vast && this.0[pred] > 0.0 {
+                        first.entry(pred).or_insert(this.0[pred]);
+                    }
+                }
             }
         }
         this
@@ -43,13 +66,22 @@ impl Estimates {
         vars: usize,
         support: &Support,
     ) -> f64 {
-        let mut join = Join::new(vars);
-        for atom in atoms {
-            let sets = support.sets[atom.pred].as_deref().unwrap_or_default();
-            join.add(&atom.args, self.0[atom.pred], sets.iter().map(Domain::size));
-        }
-        join.size
+        join_of(atoms, vars, support, |pred| self.0[pred])
     }
+}
+
+fn join_of<'a>(
+    atoms: impl Iterator<Item = &'a Atom>,
+    vars: usize,
+    support: &Support,
+    mut size: impl FnMut(Pred) -> f64,
+) -> f64 {
+    let mut join = Join::new(vars);
+    for atom in atoms {
+        let sets = support.sets[atom.pred].as_deref().unwrap_or_default();
+        join.add(&atom.args, size(atom.pred), sets.iter().map(Domain::size));
+    }
+    join.size
 }
 
 /// The size of a join, built up one atom at a time.

@@ -215,7 +215,9 @@ impl Batch<'_> {
     }
 
     fn prove(&mut self, file: &std::path::Path) -> Ended {
-        self.session.settings.read.language.get_or_insert(crate::lang::Language::Tptp);
+        if file.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("qa")) {
+            self.session.settings.read.language.get_or_insert(crate::lang::Language::Tptp);
+        }
         let verdict = match self
             .session
             .load_files(&[file.into()])

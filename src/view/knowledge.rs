@@ -66,7 +66,11 @@ impl View<'_> {
         }
         for statement in self.stated(unit.statements()) {
             doc.text(line![
-                dim(format!("Added {} ({}): ", kind(&statement), unit.source.name)),
+                dim(format!(
+                    "Added {} ({}): ",
+                    if self.is_formula(&statement) { "formula" } else { kind(&statement) },
+                    unit.source.name
+                )),
                 self.clause(&statement)
             ]);
         }

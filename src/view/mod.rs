@@ -126,11 +126,13 @@ impl View<'_> {
     /// A formula, or a rule of another language, is shown as the user wrote it.
     fn written(&self, clause: &Clause) -> Option<String> {
         let place = clause.place.filter(|_| !self.as_clauses)?;
-        let is_formula = || {
-            crate::lang::formula::all(self.knowledge, None).any(|formula| formula.place == place)
-        };
-        (self.language != Language::Qa && clause.as_fact().is_none() || is_formula())
-            .then(|| self.knowledge.statement_text(place))?
+        let is_foreign = self.language != Language::Qa && clause.as_fact().is_none();
+        (is_foreign || self.is_formula(clause)).then(|| self.knowledge.statement_text(place))?
+    }
+
+    fn is_formula(&self, clause: &Clause) -> bool {
+        crate::lang::formula::all(self.knowledge, None)
+            .any(|formula| Some(formula.place) == clause.place)
     }
 
     pub fn cite(&self, place: Option<Place>) -> String {

@@ -234,7 +234,7 @@ impl<'p> Drawer<'_, 'p> {
             atoms.chain(nodes.into_iter().skip(step.body.len()).map(|node| node.line)),
             ", ",
         );
-        if all.0.is_empty() { Vec::new() } else { vec![Node::leaf(line!["since ", all])] }
+        if all.width() == 0 { Vec::new() } else { vec![Node::leaf(line!["since ", all])] }
     }
 
     fn branch(&mut self, opening: Line, branch: &'p Branch) -> Node {

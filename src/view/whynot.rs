@@ -28,9 +28,11 @@ impl View<'_> {
         } else {
             line![rest, dim("  assuming "), self.atoms(&why_not.assumed, " ")]
         };
+        let base =
+            if why_not.folded { "a few things (each `thing` is one without a name)" } else { base };
         let mut doc =
             Doc::of(line![code(goal), format!(" is false in this model: {base}, and "), rest]);
-        if why_not.misses.is_empty() {
+        if why_not.misses.is_empty() && !why_not.folded {
             doc.text("No fact states it, and no clause has a head that matches it.");
         }
         doc.0.extend(why_not.misses.iter().map(|miss| Block::Tree(self.miss(miss))));

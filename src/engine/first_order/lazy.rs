@@ -43,8 +43,9 @@ pub struct Lazy<'a> {
     /// True, and every instance whose body is all such atoms has been made.
     active: Vec<bool>,
     indexed: Vec<bool>,
-    /// True atoms that are not active yet.
-    queue: VecDeque<AtomId>,
+    /// True atoms that are not active yet: certain ones, then the others, then members of the
+    /// universe, which bring the most instances and the least likely ones.
+    queues: [VecDeque<AtomId>; 3],
     /// How many of the instances the SAT solver has seen satisfied, and whether a later one clashes.
     solved: u32,
     clashes: bool,
@@ -70,7 +71,7 @@ impl<'a> Lazy<'a> {
         }
         let universe =
             program.preds().into_iter().find(|&pred| symbols.role(pred) == Role::Universe);
-        let (ground, known, in_body, index, certain, truth, active, indexed, queue) =
+        let (ground, known, in_body, index, certain, truth, active, indexed, queues) =
             Default::default();
         let (sat, record, clauses) =
             (Sat::new(0, budget), records.then(Ground::default), program.clauses.clone());
@@ -97,7 +98,7 @@ impl<'a> Lazy<'a> {
             truth,
             active,
             indexed,
-            queue,
+            queues,
             solved: 0,
             clashes: false,
             refuted: false,
@@ -135,8 +136,14 @@ impl<'a> Lazy<'a> {
             self.sat.add([Lit::new(atom, true)]);
         }
         if !std::mem::replace(&mut self.truth[atom as usize], true) {
-            self.queue.push_back(atom);
+            self.enqueue(atom);
         }
+    }
+
+    fn enqueue(&mut self, atom: AtomId) {
+        let is_member = Some(self.ground.atoms[atom as usize].pred) == self.universe;
+        self.queues[if is_member { 2 } else { usize::from(!self.is_certain(atom)) }]
+            .push_back(atom);
     }
 
     /// Makes the instances in which the body's atom at a position is this one.
@@ -334,9 +341,10 @@ impl<'a> Lazy<'a> {
             );
         }
         self.active.iter_mut().zip(&truth).for_each(|(active, truth)| *active &= truth);
-        self.queue = (0..truth.len() as AtomId)
-            .filter(|&atom| truth[atom as usize] && !self.active[atom as usize])
-            .collect();
+        self.queues = Default::default();
+        let waiting = (0..truth.len() as AtomId)
+            .filter(|&atom| truth[atom as usize] && !self.active[atom as usize]);
+        waiting.collect::<Vec<_>>().into_iter().for_each(|atom| self.enqueue(atom));
         (self.truth, self.solved, self.clashes) = (truth, self.ground.len(), false);
         Ok(())
     }
@@ -349,7 +357,7 @@ impl<'a> Lazy<'a> {
             let is_due = added > 2000 + self.solved
                 || self.clashes && added > self.solved / 16
                 || absent.is_some_and(|atom| self.truth[atom as usize]);
-            if !is_due && let Some(atom) = self.queue.pop_front() {
+            if !is_due && let Some(atom) = self.queues.iter_mut().find_map(VecDeque::pop_front) {
                 self.activate(atom)?;
                 continue;
             }

@@ -26,6 +26,8 @@ struct Work<'a> {
     names: Vec<Value>,
     definitions: Vec<Formula>,
     clauses: Vec<Disjunction>,
+    /// For each variable, the atoms of the Skolem form that have it.
+    occurrences: Vec<usize>,
 }
 
 /// Free variables are universal.
@@ -35,7 +37,13 @@ pub fn clausify(
     place: Place,
     symbols: &mut Symbols,
 ) -> (Clausified, Vec<Clause>) {
-    let mut work = Work { symbols, names, definitions: Vec::new(), clauses: Vec::new() };
+    let mut work = Work {
+        symbols,
+        names,
+        definitions: Vec::new(),
+        clauses: Vec::new(),
+        occurrences: Vec::new(),
+    };
     let formula = work.name_equivalences(formula, false);
     let whole = if work.definitions.is_empty() {
         formula
@@ -44,11 +52,20 @@ pub fn clausify(
     };
     let nnf = nnf(&whole, true);
     let skolem = work.skolemize(&nnf, &mut Vec::new());
+    work.occurrences = vec![0; work.names.len()];
+    count_variables(&skolem, &mut work.occurrences);
     let own = work.distribute(&skolem);
     let disjunctions: Vec<Disjunction> =
         own.into_iter().chain(std::mem::take(&mut work.clauses)).collect();
     let clauses = disjunctions.iter().filter_map(|literals| work.clause(literals, place)).collect();
     (Clausified { place, names: work.names, nnf, skolem }, clauses)
+}
+
+fn count_variables(formula: &Formula, counts: &mut [usize]) {
+    match formula.parts() {
+        [] => formula.free_variables().into_iter().for_each(|var| counts[var as usize] += 1),
+        parts => parts.iter().for_each(|part| count_variables(part, counts)),
+    }
 }
 
 fn join(conjunction: bool, parts: Vec<Formula>) -> Formula {
@@ -178,7 +195,7 @@ impl Work<'_> {
             self.names.push(self.names[var as usize]);
             return Term::Var(self.names.len() as Var - 1);
         };
-        let name = format!("sk{}", self.symbols.fresh_number());
+        let name = format!("sk{}", self.symbols.fresh_number("sk"));
         Term::Apply(
             self.symbols.of_kind(Kind::Witness, &name),
             vars.iter().map(|&var| Term::Var(var)).collect(),
@@ -198,7 +215,15 @@ impl Work<'_> {
         for part in parts {
             let mut options = self.distribute(part);
             if all.len() > 1 && options.len() > 1 && all.len() * options.len() > MOST_DISTRIBUTED {
-                let name = self.name_for(part.free_variables());
+                // A variable that occurs nowhere else stays quantified inside the part.
+                let mut inside = vec![0; self.names.len()];
+                count_variables(part, &mut inside);
+                let shared = part
+                    .free_variables()
+                    .into_iter()
+                    .filter(|&var| inside[var as usize] < self.occurrences[var as usize])
+                    .collect();
+                let name = self.name_for(shared);
                 self.clauses.extend(
                     options
                         .into_iter()

@@ -87,7 +87,7 @@ pub fn is_quoted_blank(symbols: &Symbols, value: Value) -> bool {
 }
 
 pub fn fresh_blank(symbols: &mut Symbols, quoted: bool) -> Value {
-    let number = symbols.fresh_number();
+    let number = symbols.fresh_number("blank");
     if quoted {
         symbols.of_kind(Kind::Invented, &format!("_:q{number}"))
     } else {

@@ -48,7 +48,7 @@ impl Namer {
                 })
             })
         };
-        let number = symbols.fresh_number();
+        let number = symbols.fresh_number("psoa");
         let mark = unused(&["oid", "skolem", "new"], "x").unwrap_or_default()
             + &if number == 1 { String::new() } else { format!("{number}_") };
         Self { mark, variable_mark: unused(&["?"], "v").unwrap_or_default(), count: 0 }

@@ -117,13 +117,13 @@ fn included(graph: Value, pattern: Value, symbols: &mut Symbols) -> Option<Vec<B
             .map(|_| symbols.parts(graph, GRAPH).unwrap_or_default().to_vec())
     };
     let (wanted, mut given) = (members(pattern)?, members(graph)?);
-    // A list in the graph has a first item and a rest, though no triple says so.
+    // A list has a first item and a rest, though no triple says so.
     for (name, takes_rest) in [("first", false), ("rest", true)] {
         let link = terms::iri(symbols, &format!("{}{name}", terms::RDF));
         for list in symbols
             .subterms(pattern)
             .contains(&link)
-            .then(|| symbols.subterms(graph))
+            .then(|| [symbols.subterms(graph), symbols.subterms(pattern)].concat())
             .into_iter()
             .flatten()
         {

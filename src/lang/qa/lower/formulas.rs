@@ -26,6 +26,8 @@ pub fn is_formula(statement: Tokenized) -> bool {
             Token::Compare(Comparator::Greater),
             ..,
         ] => !tokens[..at].ends_with(&[Token::Operator(Operator::Subtract)]),
+        [Token::Ask, Token::Var(name), Token::Dot] => name != "_",
+        [Token::Bar, ..] => tokens[0] == Token::Ask && !tokens.contains(&Token::OpenList),
         [Token::Name("transitive" | "role"), Token::Name(name), ..] => {
             at == 0 && !["is", "mod"].contains(&name)
         }
