@@ -95,9 +95,7 @@ fn a_right_attempt_need_not_be_the_solution() {
 
 #[test]
 fn a_wrong_attempt_is_explained() {
-    attempt("flies(X) :- bird(X).")
-        .says("Should not follow: flies(pingu)")
-        .says("bird(pingu), a fact");
+    attempt("flies(X) :- bird(X).").says("Too many: X = pingu").says("bird(pingu), a fact");
     attempt("flies(X) :- bird(X), tiny(X).").says("Missing: flies(tweety)").says("✗ tiny(tweety)");
     attempt(":solution\n:next\n?- small(X).").says("1 answer missing");
 }

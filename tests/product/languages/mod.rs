@@ -1,9 +1,11 @@
 //! Each input language, and each way of reasoning that it needs, on programs with known answers.
 
+mod formulas;
 mod n3;
 mod negation;
 mod prolog;
 mod psoa;
+mod tptp;
 
 use crate::sandbox::{Run, Sandbox};
 

@@ -3,6 +3,7 @@
 mod answers;
 mod backward;
 mod explanations;
+mod formulas;
 mod joins;
 mod models;
 mod negation;

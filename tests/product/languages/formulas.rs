@@ -1,0 +1,169 @@
+//! Formulas and description logic in `.qa`, and the search that their function terms need.
+
+use super::File;
+use crate::sandbox::Sandbox;
+
+const PARENTS: &str = "Person ⊑ ∃hasParent.Person.\nann : Person.\nbob : Dog.\n";
+
+/// It has models, but no finite one.
+const ENDLESS_ORDER: &str = "
+    thing(a).  other(b).
+    forall X: exists Y: less(X, Y).
+    forall X: ~less(X, X).
+    transitive less.";
+
+fn kb(text: &str) -> File {
+    File::new("kb.qa", text)
+}
+
+#[test]
+fn formulas_mix_with_clauses_in_both_spellings() {
+    for formula in [
+        "forall X: man(X) & ~god(X) -> mortal(X).",
+        "∀X: man(X) ∧ ¬god(X) → mortal(X).",
+        "man(X) -> god(X) | mortal(X).",
+    ] {
+        kb(&format!("{formula} man(al). man(zeus). ~god(al). dies(X) :- mortal(X)."))
+            .gives("dies(X)", &["al"])
+            .gives("mortal(X) ∨ god(X)", &["al", "zeus"])
+            .gives("forall X: man(X) -> dies(X) | god(X)", &["yes"])
+            .gives("forall X: man(X) -> dies(X)", &[]);
+    }
+}
+
+#[test]
+fn classical_negation_is_not_default_negation() {
+    kb("bird(tweety). bird(pingu). ~flies(pingu). flies(plane).")
+        .gives("bird(X), not flies(X)", &["pingu", "tweety"])
+        .gives("bird(X) & ~flies(X)", &["pingu"]);
+}
+
+#[test]
+fn a_universal_query_is_about_unnamed_things_too() {
+    kb("p(a).").gives("forall X: p(X)", &[]).gives("exists X: p(X)", &["yes"]);
+}
+
+#[test]
+fn the_words_of_formulas_are_still_names_in_clauses() {
+    kb("all. some(all). exists(some). forall(a, b). role(x). transitive(r).
+        role :- all.  transitive :- role.  (forall c d).  n(3). m(Y) :- n(X), Y = X - -1, Y > 0.")
+    .gives("transitive", &["yes"])
+    .gives("some(X), exists(Y)", &["all some"])
+    .gives("forall(X, Y)", &["a b", "c d"])
+    .gives("(forall X Y)", &["a b", "c d"])
+    .gives("m(X)", &["4"]);
+}
+
+#[test]
+fn the_stages_show_how_a_formula_becomes_clauses() {
+    let file = kb("~(exists X: man(X) & (forall Y: ~mother(X, Y))). man(al). ?- man(X).");
+    file.run(&["stage", "nnf"]).says("forall X: ~man(X) | (exists Y: mother(X, Y))");
+    file.run(&["stage", "skolem"]).says("~man(X) | mother(X, sk1(X))");
+    file.run(&["stage", "cnf"]).says("mother(X, sk1(X)) :- man(X).");
+}
+
+#[test]
+fn definitions_keep_distribution_small() {
+    let cases: Vec<String> = (0..20).map(|n| format!("(a{n} & b{n})")).collect();
+    let others: String = (1..20).map(|n| format!("~a{n}. ")).collect();
+    let file = kb(&format!("{}. {others} ?- b0.", cases.join(" | ")));
+    let clauses = file.run(&["stage", "cnf", "--set=rows=all"]).exits(0).says("b19").out;
+    assert!(clauses.lines().count() < 300, "{clauses}");
+    file.gives("b0", &["yes"]).gives("b1", &[]);
+}
+
+#[test]
+fn invented_things_are_never_answers() {
+    let file = kb("exists X: thief(X). thief(bob). forall X: thief(X) -> sly(X).");
+    for engine in ["--engine=auto", "--engine=models", "--engine=backward", "--engine=c"] {
+        assert_eq!(file.rows("sly(X)", &[engine]), ["bob"], "{engine}");
+    }
+    assert_eq!(file.run(&["derive"]).exits(0).out.trim(), "sly(bob).");
+    kb(PARENTS).gives("hasParent(ann, X)", &[]).gives("hasParent(X, _)", &["ann"]);
+}
+
+#[test]
+fn a_witness_may_be_one_of_the_named_things() {
+    let file = kb("exists X: thief(X). forall X: thief(X) -> X = bob | X = cy. met(bob).");
+    file.gives("thief(X)", &[]).gives("met(X)", &["bob"]);
+}
+
+#[test]
+fn description_logic_in_both_spellings() {
+    let facts = "ann : Woman. hasSon(ann, bob). hasSon(bob, cy). transitive above.";
+    for axioms in [
+        "Mother <:> Woman & some hasChild.top. role hasSon <: hasChild. role hasChild <: above.
+         role hasParent <:> inverse(hasChild). top <: all hasSon.Man. Man & Woman <: bottom.",
+        "Mother ≡ Woman ⊓ ∃hasChild.⊤. role hasSon ⊑ hasChild. role hasChild ⊑ above.
+         role hasParent ≡ hasChild⁻. ⊤ ⊑ ∀hasSon.Man. Man ⊓ Woman ⊑ ⊥.",
+    ] {
+        kb(&format!("{axioms} {facts}"))
+            .gives("X : Mother", &["ann"])
+            .gives("above(ann, X)", &["bob", "cy"])
+            .gives("some hasParent.Mother", &["bob"])
+            .gives("¬Woman", &["bob", "cy"])
+            .gives("Mother <: ~Man", &["yes"])
+            .gives("Woman <: Mother", &[]);
+    }
+}
+
+#[test]
+fn the_examples_have_their_textbook_answers() {
+    let ask = |name| Sandbox::new().run(&["ask", name, "--format=json", "--timeout=60"]).exits(0);
+    assert_eq!(ask("oedipus-dl.qa").answers(), [["io"]]);
+    assert_eq!(ask("steamroller.qa").answers(), [[""; 0]]);
+    assert_eq!(ask("dreadbury.p").answers(), [["agatha"]]);
+}
+
+#[test]
+fn folding_settles_an_endless_ancestry() {
+    kb(PARENTS)
+        .gives("X : Person", &["ann"])
+        .gives("∃hasParent.∃hasParent.∃hasParent.Person", &["ann"])
+        .gives("hasParent(ann, ann)", &[]);
+}
+
+#[test]
+fn without_a_finite_model_the_result_is_incomplete_with_its_depth() {
+    let run = kb(ENDLESS_ORDER).ask("thing(X)", &["--format=json", "--set=term-depth=3"]).exits(3);
+    assert_eq!(run.answers(), [["a"]]);
+    assert!(run.json()["reason"].as_str().unwrap().contains("depth 3"), "{}", run.out);
+}
+
+#[test]
+fn only_the_instances_that_matter_are_made() {
+    // The last axiom has 40⁶ instances.
+    let things: String = (0..40).map(|n| format!("fof(t{n}, axiom, thing(c{n})).\n")).collect();
+    let text = format!(
+        "{things} cnf(some, axiom, mark(c1) | mark(c2)).
+         cnf(wide, axiom, ~ mark(A) | ~ mark(B) | ~ mark(C) | ~ mark(D) | ~ mark(E) | ~ mark(F)
+             | link(A, B, C, D, E, F))."
+    );
+    let run = File::new("wide.p", &text).run(&["prove", "--timeout=60"]);
+    run.exits(0).says("status Satisfiable");
+}
+
+#[test]
+fn default_negation_is_refused_beside_skolem_functions() {
+    let file = kb(&format!("{PARENTS} root(X) :- hasParent(X, _), not hasParent(_, X)."));
+    file.ask("root(X)", &[]).exits(1).warns("`not` cannot be combined");
+}
+
+#[test]
+fn explanations_cite_formulas_and_show_a_finite_model() {
+    let file = kb("Person ⊑ ∃hasParent.Person. ann : Person.");
+    file.shell(":why ann : ∃hasParent.Person").says("line 1 «Person ⊑ ∃hasParent.Person.»");
+    file.shell(":whynot hasParent(ann, ann)").says("is false").says("hasParent(ann,thing1)");
+}
+
+#[test]
+fn the_generated_c_covers_what_needs_no_deepening() {
+    Sandbox::new().solve_in_c(&["oedipus-dl.qa"]).exits(0).prints("io\n");
+    kb(PARENTS).run(&["export", "--to=c", "-q", "X : Person"]).exits(1).warns("deepened");
+}
+
+#[test]
+fn the_qa_export_reads_back() {
+    let text = Sandbox::new().run(&["export", "--to=qa", "oedipus-dl.qa"]).exits(0).out;
+    assert_eq!(kb(&text).run(&["ask", "--format=json"]).exits(0).answers(), [["io"]]);
+}
