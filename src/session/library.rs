@@ -16,7 +16,7 @@ pub const EXAMPLES: &[Text] = built_in!("examples", "":
     "colouring.qa", "routes.qa", "inconsistent.qa", "lists.qa", "game.qa", "holiday.qa", "socrates.n3", "rdfs.n3", "startup.psoa", "staff.psoa", "oedipus-dl.qa", "steamroller.qa", "dreadbury.p",
 );
 
-pub const LESSONS: &[Text] = built_in!("sessions", ".md": "first-steps", "oedipus", "cases", "recursion", "debugging", "backward", "negation", "psoa");
+pub const LESSONS: &[Text] = built_in!("sessions", ".md": "first-steps", "oedipus", "cases", "recursion", "debugging", "backward", "negation", "psoa", "logic");
 
 impl Text {
     /// The first line, which is a comment or a heading.
