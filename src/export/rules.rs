@@ -381,9 +381,11 @@ impl Writer<'_> {
     fn ending(&self, goal: &Goal) -> Written {
         let atoms: Vec<Atom> = match goal {
             Goal::Pattern { atom, .. } => vec![atom.clone()],
-            Goal::All(preds) => {
-                preds.iter().map(|&pred| Atom::general(pred, self.symbols.arity(pred))).collect()
-            }
+            Goal::All(preds) => preds
+                .iter()
+                .filter(|&&pred| !self.symbols.is_builtin(pred))
+                .map(|&pred| Atom::general(pred, self.symbols.arity(pred)))
+                .collect(),
         };
         let names: Vec<String> = (0..=atoms.iter().flat_map(Atom::vars).max().unwrap_or(0))
             .map(|var| format!("X{var}"))

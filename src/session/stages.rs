@@ -99,6 +99,7 @@ impl Session {
                 translation::psoa(&self.view(), stage.map_or("", |stage| stage.summary), &lines)
             }
             (Some(Show::Psoa(None)), _) => {
+                let problem = Problem { goal: Goal::All(problem.program.preds()), ..problem };
                 let text = rules::export(&problem, Dialect::Prolog(true), &self.symbols)
                     .map_err(|refusal| self.refusal(refusal))?;
                 translation::prolog(&self.view(), &text)

@@ -11,10 +11,13 @@ use crate::logic::{
 
 pub type Values = SmallVec<[Option<Value>; 12]>;
 
+/// An argument's position and value; with none, every atom of the predicate.
+type Key = Option<(usize, Value)>;
+
 /// The atoms that have ever been true, by predicate and by each argument.
 #[derive(Default)]
 pub struct Index {
-    lists: FxHashMap<(Pred, Option<(usize, Value)>), Vec<AtomId>>,
+    lists: FxHashMap<(Pred, Key), Vec<AtomId>>,
 }
 
 impl Index {

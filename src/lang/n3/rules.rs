@@ -193,6 +193,7 @@ impl<'a> Lowering<'a> {
         match self.symbols.get(value) {
             Constant::Var(var) => Term::Var(var),
             Constant::Compound(functor, args) => {
+                let args = args.to_vec();
                 let side = if side == Side::Conclusion && self.symbols.parts(value, GRAPH).is_some()
                 {
                     Side::Quoted
@@ -200,8 +201,7 @@ impl<'a> Lowering<'a> {
                     side
                 };
                 // The graphs inside a graph are matched with it.
-                let parts =
-                    args.to_vec().into_iter().map(|arg| self.pattern(arg, side, made)).collect();
+                let parts = args.into_iter().map(|arg| self.pattern(arg, side, made)).collect();
                 self.build(functor, parts, made)
             }
             _ if side != Side::Quoted && terms::is_quoted_blank(self.symbols, value) => {

@@ -55,7 +55,10 @@ pub fn read<'s>(
     while let Some((first, after)) = rest.split_first() {
         let opens = first.class == Class::Sign && after.first().is_some_and(|next| next.is("("));
         let (length, read): (usize, Read<()>) = match first.text {
-            "RuleML" | "Document" | "Assert" | "Group" if opens => (2, Ok(open.push(after[0]))),
+            "RuleML" | "Document" | "Assert" | "Group" if opens => {
+                open.push(after[0]);
+                (2, Ok(()))
+            }
             ")" if open.pop().is_some() => (1, Ok(())),
             "Base" | "Prefix" | "Import" if opens => (
                 1 + bracket_length(after),

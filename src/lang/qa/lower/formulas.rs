@@ -35,7 +35,33 @@ pub fn is_formula(statement: Tokenized) -> bool {
     };
     let is_foreign = matches!(tokens, [Token::Other(':'), ..] | [Token::Directive(_), ..])
         || tokens.contains(&Token::Other('{'));
-    !is_clause && !is_foreign && (0..tokens.len()).any(is_sign)
+    // `wet : rain.` is a rule with a slip far more often than an assertion.
+    let is_slip = matches!(
+        tokens,
+        [
+            Token::Name(_),
+            Token::Other(':'),
+            Token::Name(_),
+            Token::Dot | Token::Comma | Token::Apply,
+            ..
+        ] | [
+            Token::Name(_),
+            Token::Apply,
+            ..,
+            Token::Close,
+            Token::Other(':'),
+            Token::Name(_),
+            Token::Apply,
+            _,
+            Token::Close,
+            Token::Dot
+        ]
+    );
+    !is_clause
+        && !is_slip
+        && !tokens.contains(&Token::Semicolon)
+        && !is_foreign
+        && (0..tokens.len()).any(is_sign)
 }
 
 /// Whether a query is a concept, which asks for its instances.
