@@ -141,6 +141,8 @@ impl Matcher<'_> {
                 if let Some((target, expr)) =
                     comparison.assignment(|term| term.under(values).is_some())
                 {
+                    self.doubtful |=
+                        expr.number(self.symbols, &value) == Err(crate::logic::Fault::TooLarge);
                     return expr
                         .value(self.symbols, &value)
                         .is_ok_and(|result| bind(&[target], &[result], values));

@@ -10,6 +10,8 @@ mod programs;
 
 use std::time::Duration;
 
+use rustc_hash::FxHashSet;
+
 pub use programs::equality;
 
 use super::ground::{AtomId, Ground};
@@ -51,7 +53,7 @@ struct Search<'a> {
     signature: Signature,
     records: bool,
     /// The answers are among these.
-    possible: Option<Vec<GroundAtom>>,
+    possible: Option<FxHashSet<GroundAtom>>,
     depth: u32,
     found: Found,
 }
@@ -116,7 +118,13 @@ impl Search<'_> {
             || matches!(&self.problem.goal, crate::pipeline::Goal::Pattern { atom, .. } if atom.ground().is_some_and(|atom| atom.args.iter().all(|&arg| symbols.depth(arg) == 1)));
         let folds = asks_names
             && comparisons().all(|comparison| only_invented && is_identity(comparison))
-            && (!functors.is_empty() || comparisons().next().is_some());
+            && (!functors.is_empty()
+                || comparisons().next().is_some()
+                    && self
+                        .signature
+                        .constants
+                        .iter()
+                        .any(|&constant| symbols.is_invented(constant)));
         let methods = [
             (has_equality && !functors.is_empty(), (Method::Plain, 1, deepest)),
             (
@@ -241,10 +249,11 @@ impl Search<'_> {
             );
             self.found.model = Some((model, over_terms));
         }
+        let answers: FxHashSet<&GroundAtom> = self.found.answers.iter().collect();
         Ok(self
             .possible
             .as_ref()
-            .filter(|possible| possible.len() <= self.found.answers.len())
+            .filter(|possible| possible.iter().all(|atom| answers.contains(atom)))
             .map(|_| Status::Complete))
     }
 

@@ -8,7 +8,7 @@ use super::build::Builder;
 use super::grammar;
 use crate::lang::Reader;
 use crate::lang::syntax::{self, Class, Read, Token};
-use crate::logic::{Source, Stop};
+use crate::logic::{Diagnostic, Severity, Source, Stop};
 
 const FORM: &str = "a clause is `o#class(slot->value)`, `p(a b)` or `Forall ?x ( head :- body )`";
 
@@ -60,6 +60,11 @@ pub fn read<'s>(
                 (2, Ok(()))
             }
             ")" if open.pop().is_some() => (1, Ok(())),
+            // One too many at the very end can change no meaning, and printed examples have it.
+            ")" if after.is_empty() && !rules.is_empty() => {
+                let warning = first.error(source, "this bracket closes nothing", "remove it");
+                (1, Err(Diagnostic { severity: Severity::Warning(None), ..warning }))
+            }
             "Base" | "Prefix" | "Import" if opens => (
                 1 + bracket_length(after),
                 directive(*first, &after[..bracket_length(after)], builder, &mut imports, reader),

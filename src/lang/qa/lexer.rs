@@ -151,9 +151,16 @@ pub fn is_zero_padded(text: &str) -> bool {
     text.len() > 1 && text.starts_with('0') && digits_length(text) == text.len()
 }
 
-/// Composes accents, so that a name is one name however the editor stored it.
+/// Composes accents and parts ligatures, so that a name is one name however the editor stored it,
+/// and when it is pasted from a PDF.
 pub fn normalized(text: &str) -> Cow<'_, str> {
-    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect() }
+    let is_ligature = |c: char| ('ﬀ'..='ﬆ').contains(&c);
+    if text.is_ascii() || is_nfc(text) && !text.contains(is_ligature) {
+        return text.into();
+    }
+    let parted =
+        |c: char| if is_ligature(c) { std::iter::once(c).nfkd().collect() } else { c.to_string() };
+    text.nfc().map(parted).collect::<String>().into()
 }
 
 /// Reads the escapes between quotes. An error is the escape that is not understood.

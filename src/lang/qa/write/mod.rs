@@ -1,139 +1,17 @@
 //! Terms, atoms and clauses as `.qa` text that reads back as the same.
 
-use std::fmt::Write;
+mod arithmetic;
+mod terms;
 
-use smallvec::SmallVec;
+pub use arithmetic::{comparator, comparison, comparison_in};
+pub use terms::{is_invisible, predicate, signature, value};
 
-use super::lexer::{continues_word, is_zero_padded, starts_variable, starts_word};
-use crate::lang::{Language, n3};
-use crate::logic::symbols::{CONS, NIL};
+use super::lexer::starts_variable;
+use crate::lang::Language;
+use crate::logic::symbols::CONS;
 use crate::logic::{
-    Atom, Build, Clause, Comparator, Comparison, Constant, Expr, GroundAtom, Literal, Operator,
-    Pred, Role, Symbols, Term, Value, Var,
+    Atom, Build, Clause, GroundAtom, Literal, Pred, Role, Symbols, Term, Value, Var,
 };
-
-fn is_word(text: &str) -> bool {
-    text.starts_with(starts_word) && text.chars().all(continues_word)
-}
-
-/// Characters that would move the cursor, or reorder the text around them.
-pub fn is_invisible(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-fn push_quoted(out: &mut String, text: &str, quote: char) {
-    out.push(quote);
-    for c in text.chars() {
-        match c {
-            '\n' => out.push_str("\\n"),
-            '\t' => out.push_str("\\t"),
-            '\r' => out.push_str("\\r"),
-            _ if c == quote || c == '\\' => out.extend(['\\', c]),
-            _ if is_invisible(c) => drop(write!(out, "\\u{:04x}", u32::from(c))),
-            _ => out.push(c),
-        }
-    }
-    out.push(quote);
-}
-
-fn push_name(out: &mut String, name: &str) {
-    if is_word(name) && !name.starts_with(starts_variable) && name != "not" || is_zero_padded(name)
-    {
-        out.push_str(name);
-    } else {
-        push_quoted(out, name, '\'');
-    }
-}
-
-/// What is left to write of a term. Terms may be deeper than the call stack allows.
-enum Pending {
-    Value(Value),
-    /// What follows an item of a list.
-    Tail(Value),
-    Text(&'static str),
-}
-
-pub fn push_value(out: &mut String, symbols: &Symbols, value: Value) {
-    let mut pending: SmallVec<[Pending; 8]> = smallvec::smallvec![Pending::Value(value)];
-    while let Some(next) = pending.pop() {
-        match next {
-            Pending::Text(text) => out.push_str(text),
-            Pending::Tail(tail) => match symbols.list_cell(tail) {
-                Some((item, rest)) => {
-                    pending.extend([Pending::Tail(rest), Pending::Value(item), Pending::Text(",")]);
-                }
-                None if symbols.get(tail) == Constant::Name(NIL) => out.push(']'),
-                None => {
-                    pending.extend([Pending::Text("]"), Pending::Value(tail), Pending::Text("|")])
-                }
-            },
-            Pending::Value(value) => push_start(out, symbols, value, &mut pending),
-        }
-    }
-}
-
-fn push_start(
-    out: &mut String,
-    symbols: &Symbols,
-    value: Value,
-    rest: &mut SmallVec<[Pending; 8]>,
-) {
-    match symbols.get(value) {
-        Constant::Name(NIL) => out.push_str(NIL),
-        Constant::Name(name) => push_name(out, name),
-        Constant::Str(text) => push_quoted(out, text, '"'),
-        Constant::Number(number) => drop(write!(out, "{number}")),
-        Constant::Var(index) => drop(write!(out, "_{}", index + 1)),
-        Constant::Iri(iri) => out.push_str(&n3::write::iri(iri, &symbols.prefixes, is_word)),
-        Constant::Blank(label) => drop(write!(out, "_:{label}")),
-        Constant::Invented(name) | Constant::Witness(name) => out.push_str(name),
-        Constant::Compound(..) if n3::write::is_rdf(symbols, value) => {
-            out.push_str(&n3::write::term(symbols, value, Some(&symbols.prefixes)))
-        }
-        Constant::Compound(functor, args) => {
-            if let Some((item, tail)) = symbols.list_cell(value) {
-                return rest.extend([
-                    Pending::Tail(tail),
-                    Pending::Value(item),
-                    Pending::Text("["),
-                ]);
-            }
-            rest.push(Pending::Text(")"));
-            for (index, &arg) in args.iter().enumerate().rev() {
-                rest.extend([
-                    Pending::Value(arg),
-                    Pending::Text(if index == 0 { "(" } else { "," }),
-                ]);
-            }
-            rest.push(Pending::Value(functor));
-        }
-    }
-}
-
-pub fn value(symbols: &Symbols, value: Value) -> String {
-    let mut out = String::new();
-    push_value(&mut out, symbols, value);
-    out
-}
-
-/// Before a bracket, a capitalised name needs no quotes.
-pub fn predicate(symbols: &Symbols, pred: Pred) -> String {
-    let (name, mut out) = (symbols.pred_name(pred), String::new());
-    match (name, symbols.arity(pred)) {
-        _ if !matches!(symbols.get(symbols.pred_symbol(pred)), Constant::Name(_)) => {
-            return value(symbols, symbols.pred_symbol(pred));
-        }
-        ("true" | "fail", 0) => push_quoted(&mut out, name, '\''),
-        (_, 1..) if is_word(name) && name != "not" => out.push_str(name),
-        _ => push_name(&mut out, name),
-    }
-    out
-}
-
-/// `name/arity`.
-pub fn signature(symbols: &Symbols, pred: Pred) -> String {
-    format!("{}/{}", predicate(symbols, pred), symbols.arity(pred))
-}
 
 /// `name(a, b)`, with `comma` between the arguments.
 pub fn call(name: String, args: impl Iterator<Item = String>, comma: &str) -> String {
@@ -192,87 +70,6 @@ fn applied(
 
 pub fn clause(symbols: &Symbols, clause: &Clause) -> String {
     Writer::new(symbols, clause).clause(clause)
-}
-
-pub fn comparator(comparator: Comparator) -> &'static str {
-    match comparator {
-        Comparator::Equal => "=",
-        Comparator::NotEqual => "!=",
-        Comparator::Less => "<",
-        Comparator::LessOrEqual => "<=",
-        Comparator::Greater => ">",
-        Comparator::GreaterOrEqual => ">=",
-    }
-}
-
-/// An operator's spelling, and how tightly it binds.
-fn operator(operator: Operator) -> (&'static str, u8) {
-    match operator {
-        Operator::Add => ("+", 1),
-        Operator::Subtract => ("-", 1),
-        Operator::Multiply => ("*", 2),
-        Operator::Divide => ("/", 2),
-        Operator::Quotient => ("//", 2),
-        Operator::Modulo => ("mod", 2),
-        Operator::Min => ("min", 3),
-        Operator::Max => ("max", 3),
-        Operator::Distance => ("abs", 3),
-    }
-}
-
-/// Writes an expression with the brackets that it needs inside an operator of strength `outer`.
-pub fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> String) -> String {
-    let (text, strength) = match expression {
-        Expr::Leaf(term) => {
-            let text = leaf(*term);
-            let fraction = text.contains('/') && !text.starts_with(['\'', '"']);
-            (text, if fraction { 2 } else { 3 })
-        }
-        Expr::Apply(Operator::Distance, sides) => (format!("abs({})", expr(&sides[0], 0, leaf)), 3),
-        Expr::Apply(op @ (Operator::Min | Operator::Max), sides) => {
-            (call(operator(*op).0.into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
-        }
-        Expr::Apply(op, sides) => {
-            let (spelling, strength) = operator(*op);
-            let (left, right) =
-                (expr(&sides[0], strength, leaf), expr(&sides[1], strength + 1, leaf));
-            (format!("{left} {spelling} {right}"), strength)
-        }
-    };
-    if strength < outer { format!("({text})") } else { text }
-}
-
-pub fn comparison<T: Copy>(comparison: &Comparison<T>, leaf: &impl Fn(T) -> String) -> String {
-    let (left, right) = (expr(&comparison.left, 0, leaf), expr(&comparison.right, 0, leaf));
-    // Only `is` says that a call such as `abs(X)` computes, and is no term.
-    let is_call = |side: &Expr<T>| {
-        matches!(side, Expr::Apply(Operator::Min | Operator::Max | Operator::Distance, _))
-    };
-    let spelling = match comparison.comparator {
-        Comparator::Equal if is_call(&comparison.left) || is_call(&comparison.right) => "is",
-        Comparator::NotEqual if is_call(&comparison.left) || is_call(&comparison.right) => "=\\=",
-        other => comparator(other),
-    };
-    format!("{left} {spelling} {right}")
-}
-
-/// PSOA's numeric tests are kept as tests of a difference, and shown without it.
-pub fn comparison_in<T: Copy>(
-    language: Language,
-    test: &Comparison<T>,
-    leaf: &impl Fn(T) -> String,
-) -> String {
-    match &test.left {
-        Expr::Apply(Operator::Subtract, sides) if language == Language::Psoa => comparison(
-            &Comparison {
-                comparator: test.comparator,
-                left: sides[0].clone(),
-                right: sides[1].clone(),
-            },
-            leaf,
-        ),
-        _ => comparison(test, leaf),
-    }
 }
 
 pub fn negated(language: Language, atom: &str) -> String {

@@ -1,0 +1,86 @@
+//! Comparisons and expressions.
+
+use super::call;
+use crate::lang::Language;
+use crate::logic::{Comparator, Comparison, Expr, Operator};
+
+pub fn comparator(comparator: Comparator) -> &'static str {
+    match comparator {
+        Comparator::Equal => "=",
+        Comparator::NotEqual => "!=",
+        Comparator::Less => "<",
+        Comparator::LessOrEqual => "<=",
+        Comparator::Greater => ">",
+        Comparator::GreaterOrEqual => ">=",
+    }
+}
+
+/// An operator's spelling, and how tightly it binds.
+fn operator(operator: Operator) -> (&'static str, u8) {
+    match operator {
+        Operator::Add => ("+", 1),
+        Operator::Subtract => ("-", 1),
+        Operator::Multiply => ("*", 2),
+        Operator::Divide => ("/", 2),
+        Operator::Quotient => ("//", 2),
+        Operator::Modulo => ("mod", 2),
+        Operator::Min => ("min", 3),
+        Operator::Max => ("max", 3),
+        Operator::Distance => ("abs", 3),
+    }
+}
+
+/// Writes an expression with the brackets that it needs inside an operator of strength `outer`.
+fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> String) -> String {
+    let (text, strength) = match expression {
+        Expr::Leaf(term) => {
+            let text = leaf(*term);
+            let fraction = text.contains('/') && !text.starts_with(['\'', '"']);
+            (text, if fraction { 2 } else { 3 })
+        }
+        Expr::Apply(Operator::Distance, sides) => (format!("abs({})", expr(&sides[0], 0, leaf)), 3),
+        Expr::Apply(op @ (Operator::Min | Operator::Max), sides) => {
+            (call(operator(*op).0.into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
+        }
+        Expr::Apply(op, sides) => {
+            let (spelling, strength) = operator(*op);
+            let (left, right) =
+                (expr(&sides[0], strength, leaf), expr(&sides[1], strength + 1, leaf));
+            (format!("{left} {spelling} {right}"), strength)
+        }
+    };
+    if strength < outer { format!("({text})") } else { text }
+}
+
+pub fn comparison<T: Copy>(comparison: &Comparison<T>, leaf: &impl Fn(T) -> String) -> String {
+    let (left, right) = (expr(&comparison.left, 0, leaf), expr(&comparison.right, 0, leaf));
+    // Only `is` says that a call such as `abs(X)` computes, and is no term.
+    let is_call = |side: &Expr<T>| {
+        matches!(side, Expr::Apply(Operator::Min | Operator::Max | Operator::Distance, _))
+    };
+    let spelling = match comparison.comparator {
+        Comparator::Equal if is_call(&comparison.left) || is_call(&comparison.right) => "is",
+        Comparator::NotEqual if is_call(&comparison.left) || is_call(&comparison.right) => "=\\=",
+        other => comparator(other),
+    };
+    format!("{left} {spelling} {right}")
+}
+
+/// PSOA's numeric tests are kept as tests of a difference, and shown without it.
+pub fn comparison_in<T: Copy>(
+    language: Language,
+    test: &Comparison<T>,
+    leaf: &impl Fn(T) -> String,
+) -> String {
+    match &test.left {
+        Expr::Apply(Operator::Subtract, sides) if language == Language::Psoa => comparison(
+            &Comparison {
+                comparator: test.comparator,
+                left: sides[0].clone(),
+                right: sides[1].clone(),
+            },
+            leaf,
+        ),
+        _ => comparison(test, leaf),
+    }
+}
