@@ -19,6 +19,9 @@ use crate::logic::{
     Budget, Diagnostic, Place, Pred, PredMap, Role, Source, Stop, Symbols, Table, Unit, Value,
 };
 
+/// Some work on a clause is quadratic in its heads, and cannot be interrupted.
+const MAX_DISJUNCTS: usize = 10_000;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Language {
     #[default]

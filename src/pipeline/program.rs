@@ -115,8 +115,9 @@ impl Program {
     /// An RDF triple with a constant predicate is an atom of that predicate. These clauses join
     /// them with the triples whose predicate is a variable.
     pub fn join_triples(&mut self, goal: &Goal, symbols: &mut Symbols) {
-        let mut preds = self.preds();
-        preds.extend(goal.preds().iter().filter(|pred| !preds.contains(pred)).collect::<Vec<_>>());
+        let (mut preds, mut seen) = (self.preds(), PredMap::default());
+        preds.extend(goal.preds());
+        preds.retain(|&pred| seen.insert(pred));
         let [read, asserted] = [Role::Triple, Role::Asserted]
             .map(|role| preds.iter().copied().find(|&pred| symbols.role(pred) == role));
         if read.or(asserted).is_none()

@@ -37,6 +37,12 @@ fn rendered(doc: &Doc, on_terminal: bool) -> String {
 
 impl Console {
     pub fn new(session: &mut Session) -> Self {
+        // A limit on the size of files then gives an error, and does not end the program.
+        #[cfg(unix)]
+        let _ = signal_hook::flag::register(
+            signal_hook::consts::SIGXFSZ,
+            std::sync::Arc::<std::sync::atomic::AtomicBool>::default(),
+        );
         let progress = Rc::<RefCell<Option<ProgressBar>>>::default();
         if io::stderr().is_terminal() && !is_dumb() {
             let progress = Rc::clone(&progress);

@@ -16,7 +16,9 @@ pub use programs::equality;
 
 use super::ground::{AtomId, Ground};
 use super::{Outcome, Problem, Status};
-use crate::logic::{Budget, Comparator, GroundAtom, Limit, Role, Stop, Symbols, Table, Value};
+use crate::logic::{
+    Budget, Comparator, GroundAtom, Limit, PredMap, Role, Stop, Symbols, Table, Value,
+};
 use crate::pipeline::Program;
 use lazy::Lazy;
 use programs::Signature;
@@ -82,13 +84,15 @@ pub fn search(problem: &Problem, records: bool, symbols: &mut Symbols, budget: &
 
 pub fn answer(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Outcome {
     let found = search(problem, false, symbols, budget);
-    let mut outcome = Outcome::of(found.status);
+    let (mut outcome, mut answers) =
+        (Outcome::of(found.status), PredMap::<Vec<GroundAtom>>::default());
+    found.answers.into_iter().for_each(|atom| answers[atom.pred].push(atom));
     for &pred in
         problem.goal.preds().iter().filter(|_| !matches!(outcome.status, Status::Inconsistent))
     {
         let columns = problem.goal.columns(symbols.arity(pred));
         let mut table = Table::new(pred, columns.len());
-        let atoms = found.answers.iter().filter(|atom| atom.pred == pred);
+        let atoms = answers[pred].iter();
         atoms.for_each(|atom| {
             table.push(&columns.iter().map(|&column| atom.args[column]).collect::<Vec<_>>(), None)
         });
@@ -271,17 +275,18 @@ impl Search<'_> {
                 .filter(|&atom| lazy.truth[atom as usize])
                 .collect::<Vec<_>>()
         };
+        let (goal, mut asked) = (&self.problem.goal, PredMap::default());
+        goal.preds().iter().for_each(|&pred| asked[pred] = true);
+        let is_answer = |atom: &GroundAtom| {
+            asked[atom.pred]
+                && goal.wants(&atom.args)
+                && !atom.args.iter().any(|&arg| lazy.symbols.is_invented(arg))
+        };
         let (mut model, mut shared) = (true_atoms(lazy), Vec::new());
         let mut candidates: Vec<AtomId> = model
             .iter()
             .copied()
-            .filter(|&atom| {
-                programs::is_answer(
-                    &lazy.ground.atoms[atom as usize],
-                    &self.problem.goal,
-                    lazy.symbols,
-                )
-            })
+            .filter(|&atom| is_answer(&lazy.ground.atoms[atom as usize]))
             .collect();
         while let Some(atom) = candidates.pop() {
             if lazy.is_certain(atom) || !lazy.find_model(Some(atom))? {

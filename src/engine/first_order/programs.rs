@@ -348,9 +348,3 @@ impl Flattener<'_> {
         *self.known.entry(value).or_insert(whole)
     }
 }
-
-pub fn is_answer(atom: &GroundAtom, goal: &Goal, symbols: &Symbols) -> bool {
-    goal.preds().contains(&atom.pred)
-        && goal.wants(&atom.args)
-        && !atom.args.iter().any(|&arg| symbols.is_invented(arg))
-}

@@ -148,6 +148,9 @@ fn value(
     let number = |text: &str| {
         Number::parse(text).map_err(|fault| Diagnostic::error(format!("this row holds {fault}")))
     };
+    let plain =
+        cell.strip_prefix('−').map(|digits| format!("-{digits}")).filter(|plain| is_number(plain));
+    let cell = plain.as_deref().unwrap_or(cell);
     if is_number(cell) {
         return Ok(symbols.number(number(cell)?));
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::grammar::{AND, EXISTS, FORALL, NOT, Node, OR, Tag};
 use super::{EQUALS, Formula, Term};
+use crate::lang::MAX_DISJUNCTS;
 use crate::lang::qa::MAX_ARITY;
 use crate::lang::qa::lexer::{normalized, unescape};
 use crate::lang::syntax::{Class, Read, Token};
@@ -76,9 +77,11 @@ impl<'a> Reader<'a> {
 
     fn terms(&mut self, nodes: &[Node]) -> Read<Vec<Term>> {
         match nodes.get(MAX_ARITY) {
-            Some(extra) => {
-                self.refuse(extra.token, "there are too many arguments", "the limit is 255")
-            }
+            Some(extra) => self.refuse(
+                extra.token,
+                &format!("a symbol has at most {MAX_ARITY} arguments"),
+                "split it into several",
+            ),
             None => nodes.iter().map(|node| self.term(node)).collect(),
         }
     }
@@ -157,6 +160,13 @@ impl<'a> Reader<'a> {
                 }
                 _ => Formula::Compare(comparator, terms),
             });
+        }
+        if sides.len() > MAX_DISJUNCTS && !AND.contains(&token.text) {
+            return self.refuse(
+                token,
+                &format!("a disjunction has at most {MAX_DISJUNCTS} parts"),
+                "give a part of it a predicate of its own",
+            );
         }
         let mut parts =
             sides.iter().map(|side| self.formula(side, subject)).collect::<Read<Vec<_>>>()?;

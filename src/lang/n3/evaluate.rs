@@ -268,6 +268,9 @@ impl<'a> Evaluator<'a> {
                 if digits.contains('.') { "decimal" } else { "integer" },
             ),
             (Class::Sign, "a") => {
+                if !symbols.prefixes.iter().any(|known| known.0 == "rdf" || known.1 == RDF) {
+                    symbols.declare_prefix("rdf", RDF);
+                }
                 terms::iri(symbols, "http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
             }
             (Class::Sign, "=") => terms::iri(symbols, "http://www.w3.org/2002/07/owl#sameAs"),

@@ -44,6 +44,10 @@ pub fn read(
         offset += line.len();
     }
     let mut prefixes: Vec<_> = turtle.prefixes().collect();
+    prefixes.extend(
+        (!prefixes.iter().any(|known| known.0 == "rdf" || known.1 == RDF) && !strict)
+            .then_some(("rdf", RDF)),
+    );
     prefixes.sort_unstable();
     prefixes.into_iter().for_each(|(prefix, iri)| reader.symbols.declare_prefix(prefix, iri));
     Ok(fold_lists(triples, reader.symbols))
@@ -51,13 +55,18 @@ pub fn read(
 
 fn diagnostic(error: &TurtleSyntaxError, source: &Arc<Source>) -> Diagnostic {
     let bytes = error.location().start.offset as usize..error.location().end.offset as usize;
-    let is_curly =
-        source.text.get(bytes.start..).is_some_and(|rest| rest.starts_with(['“', '”', '‘', '’']));
-    let help = if is_curly {
-        "this is a typographic quote: retype it as a straight one"
-    } else {
-        "a statement is `subject predicate object .`; rules need a file that ends in .n3"
-    };
+    let near = source.text.get(bytes.start..).unwrap_or_default().chars().take(bytes.len().max(1));
+    let help = near.filter_map(|c| match c {
+        '“' | '”' | '‘' | '’' => {
+            Some("this is a typographic quote: retype it as a straight one")
+        }
+        '−' | '–' | '—' => Some("this is a typographic dash: retype it as a plain `-`"),
+        '\u{a0}' | '\u{202f}' => Some("this is a non-breaking space: retype it as a plain one"),
+        _ => None,
+    });
+    let help = { help }.next().unwrap_or(
+        "a statement is `subject predicate object .`; rules need a file that ends in .n3",
+    );
     Diagnostic::error(error.message()).at(source, bytes).help(help)
 }
 

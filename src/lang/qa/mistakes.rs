@@ -28,7 +28,7 @@ pub fn too_complex(statement: Tokenized, source: &Arc<Source>) -> Option<Diagnos
             Token::Name("mod" | "is" | "not") => operators[depth] += 1,
             _ => continue,
         }
-        let message = if operators.len() > MAX_NESTING {
+        let message = if operators.len() - 1 > MAX_NESTING {
             format!("brackets are nested more than {MAX_NESTING} deep")
         } else if operators.iter().sum::<usize>() > MAX_OPERATORS {
             format!("one expression has more than {MAX_OPERATORS} operators")

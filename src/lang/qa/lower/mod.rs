@@ -13,7 +13,7 @@ use super::grammar::{Kind, Node, Sentence};
 use super::lexer::Token;
 use super::statements::Tokenized;
 use crate::lang::body::{self, Body};
-use crate::lang::{Facts, Reader};
+use crate::lang::{Facts, MAX_DISJUNCTS, Reader};
 use crate::logic::{Clause, Diagnostic, Pred, PredMap, Source, Stop, Symbols, Unit, Value};
 use scope::{Argument, Defined, Scope};
 
@@ -108,6 +108,11 @@ impl<'a, 'r> Lowering<'a, 'r> {
         let mut scope = self.scope(statement);
         if matches!(body.map(|body| &body.kind), Some(Kind::And(goals)) if goals.len() > MAX_BODY) {
             let error = scope.error_in_statement(format!("a body has at most {MAX_BODY} goals"));
+            return Err(error.help("give a part of it a predicate of its own"));
+        }
+        if heads.len() > MAX_DISJUNCTS {
+            let error =
+                scope.error_in_statement(format!("a clause has at most {MAX_DISJUNCTS} heads"));
             return Err(error.help("give a part of it a predicate of its own"));
         }
         let (frame, body) = scope.clause(heads, body)?;
