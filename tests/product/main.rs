@@ -2,6 +2,7 @@
 
 mod command_line;
 mod diagnostics;
+mod features;
 mod languages;
 mod logic;
 mod notebooks;

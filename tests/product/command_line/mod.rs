@@ -2,6 +2,8 @@
 
 mod arithmetic;
 mod awkward_symbols;
+mod installation;
 mod limits;
 mod results;
+mod sizes;
 mod tables;

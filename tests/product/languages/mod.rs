@@ -3,6 +3,7 @@
 mod formulas;
 mod n3;
 mod negation;
+mod pasted_text;
 mod prolog;
 mod psoa;
 mod tptp;

@@ -111,3 +111,19 @@ fn recover_brings_back_the_clauses_after_a_kill() {
     terminal.leave_with(CTRL_D);
     Terminal::start(&sandbox, &[], &[]).enter(":recover", "no session to recover");
 }
+
+#[test]
+fn two_shells_share_one_history() {
+    for arguments in [&[][..], &["--plain"]] {
+        let sandbox = Sandbox::new();
+        let mut first = Terminal::start(&sandbox, arguments, &[]);
+        let mut second = Terminal::start(&sandbox, arguments, &[]);
+        first.enter("from(first).", "Added");
+        second.enter("from(second).", "Added");
+        first.leave_with(CTRL_D);
+        second.leave_with(CTRL_D);
+        let mut third = Terminal::start(&sandbox, arguments, &[]);
+        third.enter(&UP.repeat(2), "(entry 1): from(first).");
+        third.enter(&UP.repeat(2), "(entry 2): from(second).");
+    }
+}

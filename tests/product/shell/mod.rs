@@ -1,6 +1,8 @@
 //! The shell, through a pipe and on a terminal.
 
 mod commands;
+#[cfg(unix)]
+mod files;
 mod habits;
 mod interactive;
 mod terminal;
