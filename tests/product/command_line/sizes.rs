@@ -26,7 +26,9 @@ fn a_size_is_accepted_at_its_limit_and_refused_just_past_it() {
         ("kb.qa", 255, |n| format!("p({}).", series("a", ",", n))),
         ("kb.csv", 255, |n| series("#", ",", n)),
         ("kb.qa", 1000, |n| format!("q. p :- {}.", series("q", ",", n))),
-        ("kb.qa", 2000, |n| format!("p :- q([{}]).", series("X#", ",", n))),
+        ("kb.qa", 2000, |n| {
+            format!("p :- {}, r({}).", series("q(A#, B#)", ",", 900), series("X#", ",", n - 1800))
+        }),
         ("kb.qa", 64, |n| nested("f(", "a", ")", n) + "."),
         ("kb.qa", 200, |n| format!("p({}).", series("1", "+", n + 1))),
     ];
