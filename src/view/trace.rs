@@ -159,7 +159,9 @@ impl View<'_> {
             .filter(used)
             .map(|var| format!("{}={}", names[var], self.value(instance.values[var])));
         let pairs = pairs.collect::<Vec<_>>().join(", ");
-        line![self.cite(instance.place), if pairs.is_empty() { "" } else { " with " }, code(pairs)]
+        let origin =
+            instance.place.map_or("a helper clause".into(), |place| self.knowledge.cite(place));
+        line![origin, if pairs.is_empty() { "" } else { " with " }, code(pairs)]
     }
 
     fn ground_instance(&self, instance: &Instance) -> Line {
