@@ -113,12 +113,7 @@ pub fn model_without(
     budget: &Budget,
 ) -> Result<Option<Model>, Stop> {
     if problem.deepens {
-        let found = super::first_order::search(problem, true, symbols, budget).model;
-        return Ok(found.map(|(atoms, over_terms)| Model {
-            shared: Vec::new(),
-            choice: Choice { atoms, ..Choice::default() },
-            folded: !over_terms,
-        }));
+        return Ok(super::first_order::search_to_explain(problem, symbols, budget).model);
     }
     if problem.options.engine == super::Engine::Backward {
         return Ok(Some(Model::default()));

@@ -75,12 +75,27 @@ pub enum Event {
     },
     /// The hypotheses of the next model.
     Assume(Vec<GroundAtom>),
+    /// The deepening search starts afresh.
+    Attempt(Attempt),
+    /// The instances of the attempt have no model.
+    NoModel,
+    /// All true atoms of a model over a finite domain.
+    FiniteModel(Vec<GroundAtom>),
     /// The backward engine matched a fact.
     Used {
         atom: GroundAtom,
         place: Option<Place>,
     },
     Resolve(Box<Resolution>),
+}
+
+/// The things that one attempt of the deepening search ranges over.
+#[derive(Clone, Copy, Debug)]
+pub enum Attempt {
+    /// Terms, up to a depth if there are functors. With `equality`, two of them may be one thing.
+    Terms { depth: Option<u32>, equality: bool },
+    /// A finite domain of so many things, on which the functions get their values.
+    Finite { things: usize },
 }
 
 /// What the backward engine does with a goal.

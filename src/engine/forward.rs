@@ -27,7 +27,7 @@ pub fn answer(
         && !problem.program.has_negation()
         && pipeline.open_instances() > MOST_EAGER_INSTANCES
     {
-        return Ok(super::first_order::answer(problem, symbols, budget));
+        return Ok(super::first_order::answer(problem, listener, symbols, budget));
     }
     let mut closure = Closure::new(&pipeline, symbols, budget, listener);
     let mut decided = Decided::default();

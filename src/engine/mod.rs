@@ -1,6 +1,7 @@
 //! The engines. They report events and results, and never print.
 
 pub mod backward;
+mod choice;
 pub mod enumerate;
 mod event;
 pub mod first_order;
@@ -16,7 +17,7 @@ pub mod sat;
 pub mod semantics;
 pub mod stable;
 
-pub use event::{Event, Instance, Listener, Observer, Port, Resolution};
+pub use event::{Attempt, Event, Instance, Listener, Observer, Port, Resolution};
 pub use memo::Memo;
 pub use outcome::{Costs, Outcome, Reason, Status};
 pub use problem::{Engine, Options, Problem, Refusal};
@@ -32,11 +33,26 @@ pub fn solve(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Outcome {
+    if !problem.has_invented(symbols) {
+        return run(problem, memo, listener, symbols, budget);
+    }
+    let mut listed = problem.clone();
+    listed.options.count_only = false;
+    run(&listed, memo, listener, symbols, budget).without_invented(symbols)
+}
+
+fn run(
+    problem: &Problem,
+    memo: Option<&mut Memo>,
+    listener: &mut Listener,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Outcome {
     if problem.options.engine == Engine::Backward {
         return backward::answer(problem, listener, symbols, budget);
     }
     if problem.deepens {
-        return first_order::answer(problem, symbols, budget);
+        return first_order::answer(problem, listener, symbols, budget);
     }
     let mut simplified = None;
     if let Some(memo) = &memo {
@@ -69,11 +85,10 @@ pub fn derive(
         };
     }
     if problem.deepens {
-        let found = first_order::search(problem, true, symbols, budget);
-        return if let Status::Incomplete(Reason::Stopped(stop)) = found.status {
-            Err(stop)
-        } else {
-            Ok(found.instances)
+        let found = first_order::search_to_explain(problem, symbols, budget);
+        return match found.status {
+            Status::Incomplete(Reason::Stopped(stop)) => Err(stop),
+            _ => Ok(found.instances),
         };
     }
     let pipeline = problem.pipeline(symbols, budget)?;

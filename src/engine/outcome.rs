@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::logic::{Clause, Fault, Place, Pred, Stop, Table};
+use super::semantics::Choice;
+use crate::logic::{Clause, Fault, Place, Pred, Stop, Symbols, Table, Value};
 
 #[derive(Clone, Debug, Default)]
 pub enum Status {
@@ -27,6 +28,10 @@ impl Status {
         Self::Incomplete(Reason::Stopped(stop))
     }
 
+    pub fn doubtful(reason: impl Into<String>) -> Self {
+        Self::Incomplete(Reason::Other(reason.into()))
+    }
+
     pub fn is_complete(&self) -> bool {
         matches!(self, Self::Complete)
     }
@@ -34,7 +39,7 @@ impl Status {
     /// Keeps an earlier verdict, if there is one.
     pub fn doubt(&mut self, reason: impl Into<String>) {
         if self.is_complete() {
-            *self = Self::Incomplete(Reason::Other(reason.into()));
+            *self = Self::doubtful(reason);
         }
     }
 }
@@ -58,7 +63,7 @@ pub struct Outcome {
     /// The predicates of the loops through `not` that those rest on.
     pub loops: Vec<Pred>,
     /// For some brave answers, the sub-model that has them.
-    pub witnesses: Vec<(Vec<crate::logic::Value>, super::semantics::Choice)>,
+    pub witnesses: Vec<(Vec<Value>, Choice)>,
     /// Instances that were left out because their arithmetic has no value.
     pub faults: BTreeSet<(Option<Place>, Fault)>,
     /// Warnings about the run, in words for the user.
@@ -71,7 +76,18 @@ impl Outcome {
         Self { status, ..Self::default() }
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &[crate::logic::Value]> {
+    pub fn rows(&self) -> impl Iterator<Item = &[Value]> {
         self.answers.iter().flat_map(Table::rows)
+    }
+
+    /// What is only known to exist has no name, so it is no answer.
+    pub fn without_invented(mut self, symbols: &Symbols) -> Self {
+        let is_named = |row: &[Value]| !row.iter().any(|&value| symbols.is_invented(value));
+        for table in self.answers.iter_mut().chain(&mut self.undefined) {
+            *table = table.filtered(|row| is_named(table.row(row)));
+        }
+        self.witnesses.retain(|(row, _)| is_named(row));
+        self.count = self.rows().count() as u64;
+        self
     }
 }

@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Branch, End, Inference, Proof};
-use crate::lang::formula::EQUALS;
+use crate::lang::formula::is_equals;
 use crate::logic::{
     Atom, Clause, Constant, GroundAtom, Literal, Place, Role, Symbols, Term, Value,
 };
@@ -78,11 +78,7 @@ impl Checker<'_> {
         let clauses = self.clauses.get(&step.place).cloned().unwrap_or_default();
         // The engine adds the axioms of equality itself.
         let is_equality = step.place.is_none()
-            && step
-                .heads
-                .iter()
-                .chain(&step.body)
-                .any(|atom| self.symbols.pred_name(atom.pred) == EQUALS);
+            && step.heads.iter().chain(&step.body).any(|atom| is_equals(atom.pred, self.symbols));
         is_fact || is_equality || clauses.into_iter().any(|clause| self.instantiates(step, clause))
     }
 

@@ -76,38 +76,42 @@ pub fn prove(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Option<Proof>, Stop> {
-    let (record, goal) =
-        (Record::of(problem, symbols, budget)?, goal.map(|goal| record::as_stated(goal, symbols)));
+    let record = Record::of(problem, symbols, budget)?;
+    let goal = goal.map(|goal| record::as_stated(goal, symbols));
     budget.enter("explain");
-    let (mut assumed, mut within) = (Vec::new(), None);
-    let mut root = match &goal {
-        Some(atom) if record.derives(atom, symbols) => Branch { steps: Vec::new(), end: End::Goal },
-        _ if record.ground.rules().any(|rule| !rule.negated.is_empty())
-            || problem.options.semantics == Semantics::Mh =>
-        {
-            let Some(atom) = &goal else { return Ok(None) };
-            let model =
-                enumerate::model_where(&record.ground, problem, &atom.to_atom(), true, budget)?;
-            let Some(found) =
-                model.and_then(|model| negation::derivation(&record, &model, atom, symbols))
-            else {
-                return Ok(None);
-            };
-            (assumed, within) = (
-                found.1,
-                Some(problem.options.semantics).filter(|&semantics| semantics != Semantics::Wfs),
-            );
-            Branch { steps: found.0, end: End::Goal }
+    let needs_a_model = problem.options.semantics == Semantics::Mh
+        || record.ground.rules().any(|rule| !rule.negated.is_empty());
+    let classical = |root| Proof { goal: goal.clone(), root, within: None, assumed: Vec::new() };
+    let proof = match &goal {
+        Some(atom) if record.derives(atom, symbols) => {
+            Some(classical(Branch { steps: Vec::new(), end: End::Goal }))
         }
-        _ => match cases::by_cases(&record, goal.as_ref(), symbols, budget)? {
-            Some(branch) => branch,
-            None => return Ok(None),
-        },
+        Some(atom) if needs_a_model => within_a_model(&record, problem, atom, symbols, budget)?,
+        None if needs_a_model => None,
+        _ => cases::by_cases(&record, goal.as_ref(), symbols, budget)?.map(classical),
     };
-    let premises = root.inferences().into_iter().flat_map(|inference| &inference.body).chain(&goal);
-    let certain = record.derivations(premises.cloned().collect(), symbols, budget)?;
-    root.steps.splice(0..0, certain);
-    Ok(Some(Proof { goal, root, assumed, within }))
+    let Some(mut proof) = proof else { return Ok(None) };
+    let premises = proof.root.inferences().into_iter().flat_map(|inference| &inference.body);
+    let certain = record.derivations(premises.chain(&goal).cloned().collect(), symbols, budget)?;
+    proof.root.steps.splice(0..0, certain);
+    Ok(Some(proof))
+}
+
+fn within_a_model(
+    record: &Record,
+    problem: &Problem,
+    goal: &GroundAtom,
+    symbols: &Symbols,
+    budget: &Budget,
+) -> Result<Option<Proof>, Stop> {
+    let model = enumerate::model_where(&record.ground, problem, &goal.to_atom(), true, budget)?;
+    let found = model.and_then(|model| negation::derivation(record, &model, goal, symbols));
+    // There is only one well-founded model, so it goes without saying.
+    let within = Some(problem.options.semantics).filter(|&semantics| semantics != Semantics::Wfs);
+    Ok(found.map(|(steps, assumed)| {
+        let root = Branch { steps, end: End::Goal };
+        Proof { goal: Some(goal.clone()), root, within, assumed }
+    }))
 }
 
 /// The instances that leave an atom undefined in the well-founded model.

@@ -1,5 +1,7 @@
 //! Listens to a run, and keeps how each certain atom was first derived.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Inference;
@@ -43,20 +45,16 @@ fn shown(pred: Pred, symbols: &Symbols) -> Option<Pred> {
 
 /// A triple whose predicate was a variable is the atom of that predicate, if there is one.
 pub fn as_stated(atom: GroundAtom, symbols: &Symbols) -> GroundAtom {
-    match (symbols.role(atom.pred), &atom.args[..]) {
-        (Role::Triple | Role::Asserted, &[subject, name, object]) => {
-            match symbols.find_predicate(name, 2, Role::User) {
-                Some(pred) => GroundAtom::new(pred, &[subject, object]),
-                None => GroundAtom {
-                    pred: symbols
-                        .find_predicate(symbols.pred_symbol(atom.pred), 3, Role::Asserted)
-                        .unwrap_or(atom.pred),
-                    ..atom
-                },
-            }
-        }
-        _ => atom,
+    let (Role::Triple | Role::Asserted, &[subject, name, object]) =
+        (symbols.role(atom.pred), &atom.args[..])
+    else {
+        return atom;
+    };
+    if let Some(pred) = symbols.find_predicate(name, 2, Role::User) {
+        return GroundAtom::new(pred, &[subject, object]);
     }
+    let asserted = symbols.find_predicate(symbols.pred_symbol(atom.pred), 3, Role::Asserted);
+    GroundAtom { pred: asserted.unwrap_or(atom.pred), ..atom }
 }
 
 pub fn inference(instance: &Instance, symbols: &Symbols) -> Inference {
@@ -86,24 +84,21 @@ pub fn inference(instance: &Instance, symbols: &Symbols) -> Inference {
 
 impl Record {
     pub fn of(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Result<Self, Stop> {
-        let (problem, mut heard) = (problem.faithful(), Origins::default());
-        let ground = engine::derive(&problem, &mut Listener(Some(&mut heard)), symbols, budget)?;
+        let mut heard = Origins::default();
+        let mut listener = Listener(Some(&mut heard));
+        let ground = engine::derive(&problem.faithful(), &mut listener, symbols, budget)?;
         let mut origins = FxHashMap::with_capacity_and_hasher(heard.0.len(), Default::default());
         let mut general = Vec::new();
         for (time, (atom, origin)) in heard.0.into_iter().enumerate() {
             budget.spend(20)?;
-            if let Some(pred) = shown(atom.pred, symbols) {
-                origins.entry(as_stated(GroundAtom { pred, ..atom }, symbols)).or_insert_with_key(
-                    |atom| {
-                        general.extend(
-                            atom.args
-                                .iter()
-                                .any(|&arg| !symbols.is_ground(arg))
-                                .then(|| atom.clone()),
-                        );
-                        (time, origin)
-                    },
-                );
+            let Some(pred) = shown(atom.pred, symbols) else { continue };
+            if let Entry::Vacant(new) =
+                origins.entry(as_stated(GroundAtom { pred, ..atom }, symbols))
+            {
+                if new.key().args.iter().any(|&arg| !symbols.is_ground(arg)) {
+                    general.push(new.key().clone());
+                }
+                new.insert((time, origin));
             }
         }
         Ok(Self { origins, general, ground })
@@ -117,21 +112,27 @@ impl Record {
     fn origin(&self, atom: &GroundAtom, symbols: &Symbols) -> Option<(&Origin, Bindings)> {
         let covers = |general: &GroundAtom| {
             let mut bindings = Bindings::default();
-            let matches = general.pred == atom.pred
-                && general
-                    .args
-                    .iter()
-                    .zip(&atom.args)
-                    .all(|(&a, &b)| bindings.matches(a, b, symbols));
+            let mut pairs = general.args.iter().zip(&atom.args);
+            let matches =
+                general.pred == atom.pred && pairs.all(|(&a, &b)| bindings.matches(a, b, symbols));
             matches.then(|| (&self.origins[general], bindings))
         };
-        let options = self
-            .origins
-            .get(atom)
-            .map(|origin| (origin, Bindings::default()))
-            .into_iter()
-            .chain(self.general.iter().find_map(covers));
-        options.min_by_key(|option| option.0.0).map(|(origin, bindings)| (&origin.1, bindings))
+        let own = self.origins.get(atom).map(|origin| (origin, Bindings::default()));
+        let options = own.into_iter().chain(self.general.iter().find_map(covers));
+        let ((_, origin), bindings) = options.min_by_key(|((time, _), _)| *time)?;
+        Some((origin, bindings))
+    }
+
+    fn step_for(&self, atom: GroundAtom, symbols: &mut Symbols) -> Option<Inference> {
+        Some(match self.origin(&atom, symbols)? {
+            (Origin::Fact(place), _) => {
+                Inference { place: *place, heads: vec![atom], ..Inference::default() }
+            }
+            (Origin::Derived(instance), bindings) => {
+                let values = instance.values.iter().map(|&v| bindings.apply(v, symbols)).collect();
+                inference(&Instance { values, ..instance.clone() }, symbols)
+            }
+        })
     }
 
     /// The steps that derive those of the atoms that are certain, each after its premises.
@@ -141,35 +142,25 @@ impl Record {
         symbols: &mut Symbols,
         budget: &Budget,
     ) -> Result<Vec<Inference>, Stop> {
-        let (mut steps, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending: Vec<Result<Inference, GroundAtom>> =
-            atoms.into_iter().rev().map(Err).collect();
-        while let Some(next) = pending.pop() {
+        enum Task {
+            Derive(GroundAtom),
+            List(Inference),
+        }
+        let mut steps = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut tasks: Vec<Task> = atoms.into_iter().rev().map(Task::Derive).collect();
+        while let Some(task) = tasks.pop() {
             budget.spend(50)?;
-            let atom = match next {
-                Ok(step) => {
-                    steps.push(step);
-                    continue;
+            match task {
+                Task::List(step) => steps.push(step),
+                Task::Derive(atom) if seen.insert(atom.clone()) => {
+                    let Some(step) = self.step_for(atom, symbols) else { continue };
+                    let premises = step.body.clone();
+                    tasks.push(Task::List(step));
+                    tasks.extend(premises.into_iter().rev().map(Task::Derive));
                 }
-                Err(atom) => atom,
-            };
-            let step = match self.origin(&atom, symbols).filter(|_| seen.insert(atom.clone())) {
-                Some((Origin::Fact(place), _)) => {
-                    Inference { place: *place, heads: vec![atom], ..Inference::default() }
-                }
-                Some((Origin::Derived(instance), bindings)) => {
-                    let values = instance
-                        .values
-                        .iter()
-                        .map(|&value| bindings.apply(value, symbols))
-                        .collect();
-                    inference(&Instance { values, ..instance.clone() }, symbols)
-                }
-                None => continue,
-            };
-            let premises = step.body.clone();
-            pending.push(Ok(step));
-            pending.extend(premises.into_iter().rev().map(Err));
+                Task::Derive(_) => {}
+            }
         }
         Ok(steps)
     }

@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::engine::{self, Engine, Options, Problem, Reason, Status, enumerate};
 use crate::logic::unify::instantiate;
 use crate::logic::{
-    Atom, Budget, Clause, GroundAtom, Literal, Query, Role, Stop, Symbols, Table, Term, Value, Var,
+    Atom, Budget, Build, Clause, Constant, GroundAtom, Literal, Pred, Query, Role, Stop, Symbols,
+    Table, Term, Value, Var,
 };
+use crate::pipeline::relevance::reachable;
 use crate::pipeline::{Dependencies, Goal, Program};
 
 /// The whole model is worked out for knowledge bases of up to so many statements.
@@ -30,7 +34,7 @@ pub struct WhyNot {
     /// The hypotheses among the chosen atoms.
     pub assumed: Vec<GroundAtom>,
     /// The predicates that the goal does not depend on.
-    pub unrelated: Vec<crate::logic::Pred>,
+    pub unrelated: Vec<Pred>,
     /// The model is a finite one, whose things stand for the terms of the clauses.
     pub folded: bool,
     pub misses: Vec<Miss>,
@@ -45,10 +49,12 @@ pub fn why_not(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Option<WhyNot>, Stop> {
-    let small = problem.program.fact_count() + problem.program.clauses.len() <= SMALL;
-    let (mut scope, mut unrelated) = (problem.clone(), Vec::new());
-    if small && problem.options.engine != Engine::Backward && !problem.deepens {
-        let needed = crate::pipeline::relevance::reachable(&problem.program, [goal.pred]);
+    let is_small = problem.program.fact_count() + problem.program.clauses.len() <= SMALL;
+    let is_whole = is_small && problem.options.engine != Engine::Backward && !problem.deepens;
+    let mut scope = problem.clone();
+    let mut unrelated = Vec::new();
+    if is_whole {
+        let needed = reachable(&problem.program, [goal.pred]);
         unrelated = problem.program.preds().into_iter().filter(|&pred| !needed[pred]).collect();
         scope.goal = Goal::All(problem.program.preds());
     }
@@ -56,61 +62,55 @@ pub fn why_not(
         return Ok(None);
     };
     let world = World::new(problem, &model.choice.atoms, &model.shared, symbols);
-    // A rule whose conclusion has a variable for its predicate could give any triple.
-    let asserted = problem
-        .program
-        .preds()
-        .into_iter()
-        .find(|&pred| symbols.role(pred) == Role::Asserted)
-        .filter(|_| goal.args.len() == 2);
-    let as_triple = asserted.map(|pred| {
-        Atom::new(pred, [goal.args[0], Term::Const(symbols.pred_symbol(goal.pred)), goal.args[1]])
-    });
-    let as_triple = as_triple.as_ref();
-    let candidates = problem.program.clauses.iter().flat_map(|clause| {
-        (0..clause.heads.len()).filter_map(move |head| {
-            instantiate(clause, head, goal).or_else(|| instantiate(clause, head, as_triple?))
-        })
-    });
-    let fits = |clause: &Clause| {
-        clause.builds().all(|build| build.whole.constant().is_none_or(|whole| {
-        matches!(symbols.get(whole), crate::logic::Constant::Compound(functor, args) if functor == build.functor && args.len() == build.parts.len())
-    }))
-    };
-    let candidates: Vec<Clause> = candidates
-        .filter(|clause| {
-            (clause.place.is_some() || asserted.is_none())
-                && fits(clause)
-                && (!model.folded || clause.builds().next().is_none())
-        })
-        .collect();
-    let misses =
-        candidates.iter().take(MOST_MISSES).map(|clause| world.nearest(clause, symbols, budget));
+    let mut candidates = clauses_for(goal, &problem.program, symbols);
+    candidates.retain(|clause| !model.folded || clause.builds().next().is_none());
+    let misses = candidates.iter().take(MOST_MISSES).map(|c| world.nearest(c, symbols, budget));
     let misses = misses.collect::<Result<Vec<_>, Stop>>()?;
 
-    let shown = |atom: &GroundAtom| symbols.role(atom.pred) == Role::User;
-    let derived = matches!(scope.goal, Goal::All(_)).then(|| {
-        let atoms = |table: &Table| (0..table.len()).map(|row| table.atom(row)).collect::<Vec<_>>();
-        let facts: rustc_hash::FxHashSet<_> =
-            problem.program.tables.iter().flat_map(|t| atoms(t)).collect();
-        model
-            .shared
-            .iter()
-            .flat_map(atoms)
-            .filter(|atom| shown(atom) && !facts.contains(atom))
-            .collect()
-    });
-    let (chosen, unexamined) =
-        (model.choice.atoms.into_iter().filter(shown).collect(), candidates.len() - misses.len());
+    let facts =
+        if is_small && !model.folded { facts(&problem.program) } else { FxHashSet::default() };
+    let is_news =
+        |atom: &GroundAtom| symbols.role(atom.pred) == Role::User && !facts.contains(atom);
+    let derived =
+        is_whole.then(|| model.shared.iter().flat_map(Table::atoms).filter(is_news).collect());
     Ok(Some(WhyNot {
-        folded: model.folded,
+        chosen: model.choice.atoms.into_iter().filter(is_news).collect(),
+        derived: derived.or(problem.deepens.then(Vec::new)),
         assumed: model.choice.assumed,
         unrelated,
-        chosen,
-        derived,
+        folded: model.folded,
+        unexamined: candidates.len() - misses.len(),
         misses,
-        unexamined,
     }))
+}
+
+fn facts(program: &Program) -> FxHashSet<GroundAtom> {
+    let rows = program.tables.iter().flat_map(|table| table.atoms());
+    rows.chain(program.clauses.iter().filter_map(|clause| clause.as_fact())).collect()
+}
+
+/// The clauses that could give the goal, each with the goal's constants put in.
+fn clauses_for(goal: &Atom, program: &Program, symbols: &Symbols) -> Vec<Clause> {
+    // A rule whose conclusion has a variable for its predicate could give any triple.
+    let asserted = program.preds().into_iter().find(|&pred| symbols.role(pred) == Role::Asserted);
+    let as_triple = match (asserted, &goal.args[..]) {
+        (Some(pred), &[subject, object]) => {
+            Some(Atom::new(pred, [subject, Term::Const(symbols.pred_symbol(goal.pred)), object]))
+        }
+        _ => None,
+    };
+    let fits = |build: &Build| match build.whole.constant().map(|whole| symbols.get(whole)) {
+        Some(Constant::Compound(functor, args)) => {
+            functor == build.functor && args.len() == build.parts.len()
+        }
+        other => other.is_none(),
+    };
+    let stated = program.clauses.iter().filter(|c| c.place.is_some() || as_triple.is_none());
+    let heads = stated.flat_map(|clause| (0..clause.heads.len()).map(move |head| (clause, head)));
+    let instances = heads.filter_map(|(clause, head)| {
+        instantiate(clause, head, goal).or_else(|| instantiate(clause, head, as_triple.as_ref()?))
+    });
+    instances.filter(|clause| clause.builds().all(fits)).collect()
 }
 
 /// A program with just one model, the one that was found, so any engine can answer about it.

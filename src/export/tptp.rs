@@ -1,11 +1,16 @@
 //! The problem as TPTP clauses, with its query as the conjecture.
 
-use super::Refusal;
+use std::sync::Arc;
+
+use super::{Refusal, lacking};
 use crate::engine::Problem;
-use crate::lang::formula::EQUALS;
+use crate::lang::formula::is_equals;
 use crate::lang::qa::write;
-use crate::logic::{Atom, Clause, Comparator, Constant, Literal, Role, Symbols, Term, Value};
+use crate::logic::{Atom, Clause, Comparator, Constant, Literal, Role, Symbols, Term, Value, Var};
 use crate::pipeline::Goal;
+
+/// Terms are written by recursion.
+const DEEPEST_TERM: u32 = 10_000;
 
 struct Writer<'a> {
     symbols: &'a Symbols,
@@ -51,111 +56,90 @@ impl Writer<'_> {
         }
     }
 
-    fn atom(&self, atom: &Atom, term: &dyn Fn(Term) -> String) -> String {
-        let (own, mut args) =
-            (self.symbols.role(atom.pred) == Role::User, atom.args.iter().map(|&arg| term(arg)));
-        if self.symbols.pred_name(atom.pred) == EQUALS
-            && let (Some(a), Some(b)) = (args.next(), args.next())
-        {
+    /// `names` has the text of each variable.
+    fn term(&self, term: Term, names: &[String]) -> String {
+        match term {
+            Term::Var(var) => names[var as usize].clone(),
+            Term::Const(value) => self.value(value),
+        }
+    }
+
+    fn atom(&self, atom: &Atom, names: &[String]) -> String {
+        let args: Vec<String> = atom.args.iter().map(|&arg| self.term(arg, names)).collect();
+        if let (true, [a, b]) = (is_equals(atom.pred, self.symbols), &args[..]) {
             return format!("({a} = {b})");
         }
-        write::call(
-            name(&format!(
-                "{}_{}{}",
-                write::predicate(self.symbols, atom.pred),
-                if own { "p" } else { "h" },
-                atom.args.len()
-            )),
-            args,
-            ",",
-        )
+        let mark = if self.symbols.role(atom.pred) == Role::User { "p" } else { "h" };
+        let own = write::predicate(self.symbols, atom.pred);
+        write::call(name(&format!("{own}_{mark}{}", args.len())), args.into_iter(), ",")
+    }
+
+    /// The opposite of a condition, unless the condition always holds.
+    fn denied(&self, literal: &Literal, names: &[String]) -> Result<Option<String>, &'static str> {
+        match literal {
+            Literal::Not(_) => Err("first-order logic has no default negation"),
+            Literal::Atom(atom) if self.symbols.is_builtin(atom.pred) => {
+                Err("first-order logic lacks this built-in")
+            }
+            Literal::Atom(atom) if self.symbols.role(atom.pred) == Role::Universe => Ok(None),
+            Literal::Atom(atom) => Ok(Some(format!("~ {}", self.atom(atom, names)))),
+            Literal::Compare(test) => match (test.comparator, test.plain_sides()) {
+                (Comparator::Equal | Comparator::NotEqual, Some((a, b))) => {
+                    let sign = if test.comparator == Comparator::Equal { "!=" } else { "=" };
+                    Ok(Some(format!("{} {sign} {}", self.term(a, names), self.term(b, names))))
+                }
+                _ => Err("untyped TPTP has no arithmetic and no order"),
+            },
+            Literal::Build(_) => Ok(None),
+        }
     }
 
     fn clause(&self, clause: &Clause) -> Result<String, &'static str> {
-        let mut names: Vec<String> = (0..clause.vars.len()).map(|var| format!("X{var}")).collect();
-        let (all, mut literals) = (names.join(","), Vec::new());
-        let text = |term: Term, names: &[String]| {
-            term.var().map_or_else(
-                || self.value(term.constant().unwrap_or_default()),
-                |var| names[var as usize].clone(),
-            )
-        };
-        for build in clause.builds() {
-            let (whole, term) = (
-                build.whole.var().ok_or("a term is matched against a constant")?,
-                build.parts.iter().map(|&part| text(part, &names)).collect(),
-            );
-            names[whole as usize] = self.applied(build.functor, term);
+        if clause.constants().any(|value| self.symbols.depth(value) > DEEPEST_TERM) {
+            return Err("a term is nested more than 10,000 deep");
         }
-        let term = |term: Term| text(term, &names);
-        literals.extend(clause.heads.iter().map(|head| self.atom(head, &term)));
+        let mut names = variables(clause.vars.len());
+        let all = names.join(",");
+        for build in clause.builds() {
+            let whole = build.whole.var().ok_or("a term is matched against a constant")?;
+            let parts = build.parts.iter().map(|&part| self.term(part, &names)).collect();
+            names[whole as usize] = self.applied(build.functor, parts);
+        }
+        let mut literals: Vec<_> = clause.heads.iter().map(|h| self.atom(h, &names)).collect();
         for literal in &clause.body {
-            literals.extend(match literal {
-                Literal::Not(_) => return Err("first-order logic has no default negation"),
-                Literal::Atom(atom) if self.symbols.is_builtin(atom.pred) => {
-                    return Err("first-order logic lacks this built-in");
-                }
-                Literal::Atom(atom) => (self.symbols.role(atom.pred) != Role::Universe)
-                    .then(|| format!("~ {}", self.atom(atom, &term))),
-                Literal::Compare(test) => match (test.comparator, test.plain_sides()) {
-                    (Comparator::Equal, Some((a, b))) => {
-                        Some(format!("{} != {}", term(a), term(b)))
-                    }
-                    (Comparator::NotEqual, Some((a, b))) => {
-                        Some(format!("{} = {}", term(a), term(b)))
-                    }
-                    _ => return Err("untyped TPTP has no arithmetic and no order"),
-                },
-                Literal::Build(_) => None,
-            });
+            literals.extend(self.denied(literal, &names)?);
         }
         let disjunction = if literals.is_empty() { "$false".into() } else { literals.join(" | ") };
         Ok(if all.is_empty() { disjunction } else { format!("! [{all}] : ({disjunction})") })
     }
+
+    fn conjecture(&self, atom: &Atom, named: &[Var]) -> String {
+        let names = variables(atom.vars().max().map_or(0, |var| var as usize + 1));
+        let asked: Vec<&str> = named.iter().map(|&var| names[var as usize].as_str()).collect();
+        let goal = self.atom(atom, &names);
+        if asked.is_empty() { goal } else { format!("? [{}] : {goal}", asked.join(",")) }
+    }
+}
+
+fn variables(count: usize) -> Vec<String> {
+    (0..count).map(|var| format!("X{var}")).collect()
 }
 
 pub fn export(problem: &Problem, symbols: &Symbols) -> Result<String, Refusal> {
     let program = &problem.program;
-    let writer = Writer {
-        symbols,
-        distinct: program.clauses.iter().any(|clause| clause.comparisons().next().is_some()),
-    };
+    let distinct = program.clauses.iter().any(|clause| clause.comparisons().next().is_some());
+    let writer = Writer { symbols, distinct };
     let tables = program.tables.iter().filter(|table| symbols.role(table.pred) != Role::Universe);
     let facts = tables.flat_map(|table| {
-        (0..table.len()).map(|row| Clause::fact(&table.atom(row), table.place(row)))
+        (0..table.len()).map(|row| Arc::new(Clause::fact(&table.atom(row), table.place(row))))
     });
     let mut text = String::from("% Generated by qa-repl.\n");
-    for (index, clause) in
-        facts.chain(program.clauses.iter().map(|clause| (**clause).clone())).enumerate()
-    {
-        let refusal = |lack: &str| Refusal {
-            message: format!("this cannot be exported: {lack}"),
-            help: "`export --to qa` can write any clause",
-            place: clause.place,
-        };
-        let too_deep = clause
-            .constants()
-            .any(|value| symbols.depth(value) > 10_000)
-            .then_some(Err("a term is nested more than 10,000 deep"));
-        text += &format!(
-            "fof(c{}, axiom, {}).\n",
-            index + 1,
-            too_deep.unwrap_or_else(|| writer.clause(&clause)).map_err(refusal)?
-        );
+    for (clause, number) in facts.chain(program.clauses.iter().cloned()).zip(1..) {
+        let formula = writer.clause(&clause).map_err(lacking(clause.place))?;
+        text += &format!("fof(c{number}, axiom, {formula}).\n");
     }
     if let Goal::Pattern { atom, named } = &problem.goal {
-        let goal = writer.atom(atom, &|term| {
-            term.var().map_or_else(
-                || writer.value(term.constant().unwrap_or_default()),
-                |var| format!("X{var}"),
-            )
-        });
-        let vars = named.iter().map(|var| format!("X{var}")).collect::<Vec<_>>().join(",");
-        text += &if vars.is_empty() {
-            format!("fof(query, conjecture, {goal}).\n")
-        } else {
-            format!("fof(query, conjecture, ? [{vars}] : {goal}).\n")
-        };
+        text += &format!("fof(query, conjecture, {}).\n", writer.conjecture(atom, named));
     }
     Ok(text)
 }

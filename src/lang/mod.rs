@@ -77,11 +77,7 @@ impl Language {
     pub fn atom(self, symbols: &Symbols, pred: Pred, args: &[String]) -> Option<String> {
         let name = || n3::write::term(symbols, symbols.pred_symbol(pred), Some(&symbols.prefixes));
         match (self, symbols.role(pred), args) {
-            (_, Role::User, [a, b])
-                if self == Self::Tptp && symbols.pred_name(pred) == formula::EQUALS =>
-            {
-                Some(format!("{a} = {b}"))
-            }
+            (_, _, [a, b]) if formula::is_equals(pred, symbols) => Some(format!("{a} = {b}")),
             (Self::Psoa, Role::User, _) => Some(psoa::write::atom(symbols, pred, args)),
             (Self::N3, Role::Builtin, [subject, object]) => {
                 Some(format!("{subject} {} {object}", symbols.pred_name(pred)))

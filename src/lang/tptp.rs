@@ -1,14 +1,16 @@
 //! TPTP's `cnf` and `fof`. Comments are skipped unread. Axioms are the knowledge base, and the
 //! conjectures together, or a question, are its query.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::formula::{self, Formula, grammar};
+use super::formula::grammar::{self, Node};
+use super::formula::{self, Clausified, Formula};
 use super::syntax::{self, Class, Read, Token};
 use super::{Reader, decode};
 use crate::logic::source::Origin;
-use crate::logic::{Diagnostic, Source, Stop, Unit};
+use crate::logic::{Diagnostic, Query, Source, Stop, Symbols, Unit};
 
 const FORM: &str =
     "a statement is `fof(name, role, formula).`, `cnf(name, role, clause).` or `include('file').`";
@@ -17,8 +19,35 @@ const MOST_INCLUDES: usize = 10_000;
 /// How the error for another dialect, or for arithmetic, starts.
 pub const INAPPROPRIATE: &str = "only TPTP's cnf and fof, without arithmetic, can be read";
 
+/// How a file was reached.
+#[derive(Clone, Default)]
+struct Inclusion {
+    /// The files that include it, outermost first.
+    holders: Vec<PathBuf>,
+    /// Only a formula that each of these lists names is taken.
+    selections: Vec<Vec<String>>,
+}
+
+enum Statement<'t, 's> {
+    Include { file: Token<'s>, selection: Option<Vec<String>> },
+    Formula { name: &'s str, role: &'s str, text: &'t [Token<'s>] },
+}
+
+/// A conjecture or a question.
+struct Goal<'s> {
+    node: Node<'s>,
+    is_question: bool,
+    /// Where its statement starts.
+    start: usize,
+    text: Range<usize>,
+}
+
 pub fn read(source: &Arc<Source>, reader: &mut Reader) -> Result<(), Stop> {
-    read_selected(source, &[], 0, reader)
+    read_included(source, &Inclusion::default(), reader)
+}
+
+fn unquoted<'s>(token: &Token<'s>) -> &'s str {
+    token.text.trim_matches('\'')
 }
 
 /// The tokens between a statement's outer brackets, cut at its commas.
@@ -32,98 +61,97 @@ fn fields<'t, 's>(statement: &'t [Token<'s>]) -> Option<Vec<&'t [Token<'s>]>> {
     (open.is("(") && close.is(")") && stop.is(".")).then(|| inside.split(is_outer_comma).collect())
 }
 
-/// Only a formula that each of the `selections` names is taken.
-fn read_selected(
-    source: &Arc<Source>,
-    selections: &[Vec<String>],
-    depth: usize,
-    reader: &mut Reader,
-) -> Result<(), Stop> {
+fn classify<'t, 's>(tokens: &'t [Token<'s>], source: &Arc<Source>) -> Read<Statement<'t, 's>> {
+    match (tokens[0].text, fields(tokens).as_deref()) {
+        ("tff" | "thf" | "tcf" | "tpi", _) => {
+            Err(tokens[0].error(source, INAPPROPRIATE, "translate the problem to fof"))
+        }
+        ("include", Some([[file], rest @ ..])) => {
+            let names = |list: &&[Token]| list.iter().map(|name| unquoted(name).into()).collect();
+            Ok(Statement::Include { file: *file, selection: rest.first().map(names) })
+        }
+        ("cnf" | "fof", Some([[name], [role], text @ [_, ..], ..])) => {
+            Ok(Statement::Formula { name: unquoted(name), role: role.text, text })
+        }
+        _ => Err(syntax::explain_any(tokens, source, FORM)),
+    }
+}
+
+fn refuse_arithmetic(text: &[Token], source: &Arc<Source>) -> Read<()> {
+    let is_foreign = |token: &&Token| {
+        token.class == Class::Number
+            || token.text.starts_with('$') && !["$true", "$false"].contains(&token.text)
+    };
+    match text.iter().find(is_foreign) {
+        Some(token) => Err(token.error(source, INAPPROPRIATE, "use a name in its place")),
+        None => Ok(()),
+    }
+}
+
+fn read_included(source: &Arc<Source>, via: &Inclusion, reader: &mut Reader) -> Result<(), Stop> {
     let tokens: Vec<Token> = grammar::tokens(&source.text).collect();
-    let (mut unit, mut stages, mut goals, parser) =
-        (Unit::new(source.clone()), Vec::new(), Vec::new(), grammar::formula());
+    let parser = grammar::formula();
+    let mut unit = Unit::new(source.clone());
+    let (mut axioms, mut goals) = (Vec::new(), Vec::new());
+    // The file comes before those that it includes.
     let position = reader.units.len();
     for statement in tokens.split_inclusive(|token| token.is(".")) {
         reader.budget.spend(200 * statement.len())?;
-        let (first, bytes) = (statement[0], syntax::span(statement));
-        let is_foreign = |token: &&Token| {
-            matches!(token.class, Class::Number)
-                || token.text.starts_with('$') && !["$true", "$false"].contains(&token.text)
-        };
-        let read: Read<()> = match (first.text, fields(statement).as_deref()) {
-            ("tff" | "thf" | "tcf" | "tpi", _) => {
-                Err(first.error(source, INAPPROPRIATE, "translate the problem to fof"))
+        let bytes = syntax::span(statement);
+        let read = match classify(statement, source) {
+            Err(error) => Err(error),
+            Ok(Statement::Include { file, selection }) => {
+                include(file, selection, source, via, reader)?
             }
-            ("include", Some([[file], names @ ..])) => {
-                let own = names.first().map(|names| {
-                    names.iter().map(|name| name.text.trim_matches('\'').to_string()).collect()
-                });
-                include(*file, source, &[selections, own.as_slice()].concat(), depth, reader)?
-            }
-            ("cnf" | "fof", Some([[name], ..]))
-                if !selections
-                    .iter()
-                    .all(|names| names.iter().any(|own| own == name.text.trim_matches('\''))) =>
-            {
-                Ok(())
-            }
-            ("cnf" | "fof", Some([_, _, text, ..]))
-                if let Some(token) = text.iter().find(is_foreign) =>
-            {
-                Err(token.error(source, INAPPROPRIATE, "use a name in its place"))
-            }
-            ("cnf" | "fof", Some([[_], [role], text @ [_, ..], ..])) => {
-                syntax::parse(&parser, text, source, FORM).and_then(|node| {
-                    if ["conjecture", "question"].contains(&role.text) {
-                        goals.push((node, role.text == "question", bytes, syntax::span(text)));
-                        return Ok(());
+            Ok(Statement::Formula { name, .. }) if !via.selects(name) => Ok(()),
+            Ok(Statement::Formula { role, text, .. }) => refuse_arithmetic(text, source)
+                .and_then(|()| syntax::parse(&parser, text, source, FORM))
+                .and_then(|node| {
+                    if let "conjecture" | "question" = role {
+                        let (start, text) = (bytes.start, syntax::span(text));
+                        goals.push(Goal { node, is_question: role == "question", start, text });
+                    } else {
+                        axioms.push(add_axiom(&node, bytes, &mut unit, reader.symbols)?);
                     }
-                    let mut formulas = formula::Reader::new(source, true, reader.symbols);
-                    let (formula, names) = (formulas.formula(&node, None)?, formulas.names);
-                    let (stage, clauses) = formula::clausify(
-                        formula,
-                        names,
-                        source.place(bytes.start),
-                        reader.symbols,
-                    );
-                    stages.push(stage);
-                    unit.add(clauses, bytes);
                     Ok(())
-                })
-            }
-            _ => Err(syntax::explain_any(statement, source, FORM)),
+                }),
         };
         reader.diagnostics.extend(read.err());
     }
-    let asked = goals.first().map(|first| {
-        let mut formulas = formula::Reader::new(source, true, reader.symbols);
-        let parts = goals
-            .iter()
-            .map(|(node, is_question, ..)| {
-                formulas.formula(node, None).map(|formula| goal(formula, *is_question))
-            })
-            .collect::<Read<Vec<_>>>()?;
-        let text = goals
-            .iter()
-            .map(|goal| {
-                source.text[goal.3.clone()].split_whitespace().collect::<Vec<_>>().join(" ")
-            })
-            .collect::<Vec<_>>()
-            .join(" & ");
-        Ok(formula::query(
-            Formula::And(parts),
-            formulas.names,
-            source.place(first.2.start),
-            text,
-            reader.symbols,
-        ))
-    });
-    asked.transpose().map_or_else(
-        |error: Diagnostic| reader.diagnostics.push(error),
-        |query| unit.queries.extend(query),
-    );
-    reader.units.insert(position, Unit { syntax: Some(Arc::new(stages)), ..unit });
+    if let Some(first) = goals.first() {
+        match query(&goals, first.start, source, reader.symbols) {
+            Ok(query) => unit.queries.push(query),
+            Err(error) => reader.diagnostics.push(error),
+        }
+    }
+    reader.units.insert(position, Unit { syntax: Some(Arc::new(axioms)), ..unit });
     Ok(())
+}
+
+fn add_axiom(
+    node: &Node,
+    bytes: Range<usize>,
+    unit: &mut Unit,
+    symbols: &mut Symbols,
+) -> Read<Clausified> {
+    let mut formulas = formula::Reader::new(&unit.source, true, symbols);
+    let formula = formulas.formula(node, None)?;
+    let place = unit.source.place(bytes.start);
+    let (stages, clauses) = formula::clausify(formula, formulas.names, place, symbols);
+    unit.add(clauses, bytes);
+    Ok(stages)
+}
+
+/// The query that asks for all of the goals together.
+fn query(goals: &[Goal], start: usize, source: &Arc<Source>, symbols: &mut Symbols) -> Read<Query> {
+    let mut formulas = formula::Reader::new(source, true, symbols);
+    let (mut parts, mut texts) = (Vec::new(), Vec::new());
+    for Goal { node, is_question, text, .. } in goals {
+        parts.push(goal(formulas.formula(node, None)?, *is_question));
+        texts.push(source.text[text.clone()].split_whitespace().collect::<Vec<_>>().join(" "));
+    }
+    let (formula, text) = (Formula::And(parts), texts.join(" & "));
+    Ok(formula::query(formula, formulas.names, source.place(start), text, symbols))
 }
 
 /// A question asks for the values of its outer existential variables.
@@ -135,74 +163,79 @@ fn goal(formula: Formula, is_question: bool) -> Formula {
     }
 }
 
+impl Inclusion {
+    fn selects(&self, name: &str) -> bool {
+        self.selections.iter().all(|names| names.iter().any(|own| own == name))
+    }
+
+    /// Why a further file cannot be included from here, and the fix.
+    fn obstacle(&self, path: &Path, files_read: usize) -> Option<(String, &'static str)> {
+        if self.holders.iter().any(|holder| holder == path) {
+            Some(("this file includes itself".into(), "remove the `include`"))
+        } else if self.holders.len() > DEEPEST_INCLUDE {
+            let message = format!("includes nest more than {DEEPEST_INCLUDE} deep");
+            Some((message, "include the files from the problem itself"))
+        } else if files_read > MOST_INCLUDES {
+            Some((format!("more than {MOST_INCLUDES} files are included"), "join some of them"))
+        } else {
+            None
+        }
+    }
+}
+
 fn include(
     file: Token,
+    selection: Option<Vec<String>>,
     holder: &Arc<Source>,
-    selections: &[Vec<String>],
-    depth: usize,
+    via: &Inclusion,
     reader: &mut Reader,
 ) -> Result<Read<()>, Stop> {
-    let name = file.text.trim_matches('\'');
-    let places = [
-        Some(reader.beside(holder, name)),
-        std::env::var_os("TPTP").map(|root| Path::new(&root).join(name)),
-    ];
-    let Some(path): Option<PathBuf> = places.into_iter().flatten().find(|path| path.is_file())
-    else {
-        return Ok(Err(file.error(
-            holder,
-            format!("there is no file {name}"),
-            "put it beside this file, or set TPTP to the folder that holds it",
-        )));
+    // After an error in an included file, going on could repeat it without end.
+    if reader.failed() && !via.holders.is_empty() {
+        return Ok(Ok(()));
+    }
+    let name = unquoted(&file);
+    let in_library = std::env::var_os("TPTP").map(|root| Path::new(&root).join(name));
+    let mut places = std::iter::once(reader.beside(holder, name)).chain(in_library);
+    let Some(path) = places.find(|path| path.is_file()) else {
+        let help = "put it beside this file, or set TPTP to the folder that holds it";
+        return Ok(Err(file.error(holder, format!("there is no file {name}"), help)));
     };
-    if depth == DEEPEST_INCLUDE
-        || reader.units.len() > MOST_INCLUDES
-        || reader.failed() && depth > 0
-    {
-        return Ok(Err(file.error(
-            holder,
-            format!(
-                "includes nest more than {DEEPEST_INCLUDE} deep, are too many, or follow an error"
-            ),
-            "see whether a file includes itself",
-        )));
+    let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
+    let mut inner = via.clone();
+    inner.selections.extend(selection);
+    inner.holders.push(match &holder.origin {
+        Origin::File(own) => real(own),
+        _ => PathBuf::new(),
+    });
+    if let Some((message, help)) = inner.obstacle(&real(&path), reader.units.len()) {
+        return Ok(Err(file.error(holder, message, help)));
     }
-    match decode::read(&path, reader.budget, &mut reader.diagnostics)? {
-        Some(text) => read_selected(
-            &Arc::new(Source::new(name, Origin::File(path), text)),
-            selections,
-            depth + 1,
-            reader,
-        )
-        .map(Ok),
-        None => Ok(Ok(())),
+    if let Some(text) = decode::read(&path, reader.budget, &mut reader.diagnostics)? {
+        read_included(&Arc::new(Source::new(name, Origin::File(path), text)), &inner, reader)?;
     }
+    Ok(Ok(()))
 }
 
 /// Reads a query: one formula, whose free or outer existential variables are asked for.
 pub fn read_query(source: &Arc<Source>, reader: &mut Reader) {
+    let mut unit = Unit::new(source.clone());
+    match question(source, reader.symbols) {
+        Ok(query) => unit.queries.extend(query),
+        Err(error) => reader.diagnostics.push(error),
+    }
+    reader.units.push(unit);
+}
+
+fn question(source: &Arc<Source>, symbols: &mut Symbols) -> Result<Option<Query>, Diagnostic> {
     let mut tokens: Vec<Token> =
         grammar::tokens(&source.text).skip_while(|token| token.is("?-")).collect();
     tokens.pop_if(|token| token.is("."));
-    let mut unit = Unit::new(source.clone());
-    let read = (!tokens.is_empty()).then(|| {
-        let node = syntax::parse(
-            &grammar::formula(),
-            &tokens,
-            source,
-            "a query is a formula, such as `killed(X, agatha)`",
-        )?;
-        let mut formulas = formula::Reader::new(source, true, reader.symbols);
-        let (formula, names) = (goal(formulas.formula(&node, None)?, true), formulas.names);
-        Ok(formula::query(
-            formula,
-            names,
-            source.place(0),
-            source.text[syntax::span(&tokens)].into(),
-            reader.symbols,
-        ))
-    });
-    read.transpose()
-        .map_or_else(|error| reader.diagnostics.push(error), |query| unit.queries.extend(query));
-    reader.units.push(unit);
+    if tokens.is_empty() {
+        return Ok(None);
+    }
+    let form = "a query is a formula, such as `killed(X, agatha)`";
+    let node = syntax::parse(&grammar::formula(), &tokens, source, form)?;
+    let goal = Goal { node, is_question: true, start: 0, text: syntax::span(&tokens) };
+    query(&[goal], 0, source, symbols).map(Some)
 }

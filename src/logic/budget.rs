@@ -23,6 +23,8 @@ pub enum Limit {
     Time(Duration),
     Memory(u64),
     Interrupt,
+    /// A [turn](Budget::turn) has ended.
+    Turn,
     /// Something outgrew its representation; the text says what.
     Size(&'static str),
 }
@@ -64,11 +66,12 @@ pub type Watcher = Rc<dyn Fn(&'static str, Duration, u64)>;
 pub struct Budget {
     timeout: Option<Duration>,
     memory: Option<u64>,
+    most_work: u64,
     interrupt: Arc<AtomicBool>,
     watcher: Option<Watcher>,
     started: Instant,
     fuel: Cell<isize>,
-    polls: Cell<u64>,
+    work: Cell<u64>,
     measured: Cell<Instant>,
     phase: Cell<(&'static str, Instant)>,
     laps: RefCell<Vec<Lap>>,
@@ -92,11 +95,12 @@ impl Budget {
         Self {
             timeout,
             memory,
+            most_work: u64::MAX,
             interrupt,
             watcher,
             started: now,
             fuel: Cell::new(WORK_PER_POLL),
-            polls: Cell::new(0),
+            work: Cell::new(0),
             measured: Cell::new(now),
             phase: Cell::new(("", now)),
             laps: RefCell::default(),
@@ -118,6 +122,13 @@ impl Budget {
         Self::new(Some(left.min(most)), self.memory, Arc::clone(&self.interrupt), watcher)
     }
 
+    /// A budget that also ends after so much work: at the same point on every run and machine.
+    pub fn turn(&self, most_work: u64) -> Self {
+        let interrupt = Arc::clone(&self.interrupt);
+        let fresh = Self::new(self.timeout, self.memory, interrupt, self.watcher.clone());
+        Self { most_work, started: self.started, phase: self.phase.clone(), ..fresh }
+    }
+
     #[inline]
     pub fn spend(&self, work: usize) -> Result<(), Stop> {
         let fuel = self.fuel.get() - work as isize;
@@ -127,8 +138,11 @@ impl Budget {
 
     #[cold]
     pub fn poll(&self) -> Result<(), Stop> {
-        self.fuel.set(WORK_PER_POLL);
-        self.polls.set(self.polls.get() + 1);
+        let spent = WORK_PER_POLL - self.fuel.replace(WORK_PER_POLL);
+        self.work.set(self.work.get().saturating_add(spent as u64));
+        if self.work.get() > self.most_work {
+            return Err(self.stop(Limit::Turn));
+        }
         if self.interrupt.load(Ordering::Relaxed) {
             return Err(self.stop(Limit::Interrupt));
         }
@@ -149,7 +163,7 @@ impl Budget {
 
     /// A measure of the work so far that does not depend on the machine's speed.
     pub fn work(&self) -> u64 {
-        self.polls.get() * WORK_PER_POLL as u64
+        self.work.get()
     }
 
     /// To be called before taking `bytes` at once.

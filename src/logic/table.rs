@@ -56,6 +56,10 @@ impl Table {
         GroundAtom::new(self.pred, self.row(index))
     }
 
+    pub fn atoms(&self) -> impl Iterator<Item = GroundAtom> + '_ {
+        (0..self.len).map(|index| self.atom(index))
+    }
+
     pub fn place(&self, index: usize) -> Option<Place> {
         self.places.get(index).copied().filter(|_| self.places.len() == self.len)
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::logic::{
-    Atom, Clause, Constant, Knowledge, Literal, Pred, PredMap, Query, Role, Symbols, Table, Term,
-    Value, Var,
+    Atom, Clause, Constant, GroundAtom, Knowledge, Literal, Pred, PredMap, Query, Role, Symbols,
+    Table, Term, Value, Var,
 };
 
 #[derive(Clone, Default)]
@@ -27,6 +27,14 @@ impl Goal {
         match self {
             Self::Pattern { atom, .. } => std::slice::from_ref(&atom.pred),
             Self::All(preds) => preds,
+        }
+    }
+
+    /// The one atom that is asked for, if it has no variable.
+    pub fn ground(&self) -> Option<GroundAtom> {
+        match self {
+            Self::Pattern { atom, .. } => atom.ground(),
+            Self::All(_) => None,
         }
     }
 
@@ -115,16 +123,16 @@ impl Program {
     /// An RDF triple with a constant predicate is an atom of that predicate. These clauses join
     /// them with the triples whose predicate is a variable.
     pub fn join_triples(&mut self, goal: &Goal, symbols: &mut Symbols) {
-        let (mut preds, mut seen) = (self.preds(), PredMap::default());
+        let mut preds = self.preds();
+        let mut seen = PredMap::default();
         preds.extend(goal.preds());
         preds.retain(|&pred| seen.insert(pred));
         let [read, asserted] = [Role::Triple, Role::Asserted]
             .map(|role| preds.iter().copied().find(|&pred| symbols.role(pred) == role));
-        if read.or(asserted).is_none()
-            || self.clauses.iter().any(|clause| {
-                clause.place.is_none() && clause.heads.iter().any(|h| Some(h.pred) == read)
-            })
-        {
+        let joins = |clause: &Arc<Clause>| {
+            clause.place.is_none() && clause.heads.iter().any(|head| Some(head.pred) == read)
+        };
+        if read.or(asserted).is_none() || self.clauses.iter().any(joins) {
             return;
         }
         let vars = ["S", "P", "O"].map(|name| symbols.name(name)).to_vec();
@@ -142,10 +150,8 @@ impl Program {
                 && !matches!(symbols.get(symbols.pred_symbol(pred)), Constant::Name(_))
         };
         for pred in preds.into_iter().filter(is_rdf) {
-            let (own, args) = (
-                Atom::new(pred, [Term::Var(0), Term::Var(2)]),
-                [Term::Var(0), Term::Const(symbols.pred_symbol(pred)), Term::Var(2)],
-            );
+            let own = Atom::new(pred, [Term::Var(0), Term::Var(2)]);
+            let args = [Term::Var(0), Term::Const(symbols.pred_symbol(pred)), Term::Var(2)];
             self.clauses.extend(read.map(|read| rule(Atom::new(read, args), own.clone())));
             self.clauses.extend(asserted.map(|asserted| rule(own, Atom::new(asserted, args))));
         }

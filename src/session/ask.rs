@@ -10,26 +10,31 @@ use crate::engine::{self, Engine, Listener, Observer, Outcome, Problem, Status};
 use crate::explain::clash::{Clash, clash};
 use crate::export::c;
 use crate::lang::psoa;
-use crate::logic::{Budget, Diagnostic, Query, Role, Severity, Table, Value};
+use crate::logic::{Budget, Diagnostic, PredMap, Query, Role, Severity, Table, Value};
 use crate::pipeline::{Goal, Program};
 use crate::view::Doc;
 use crate::view::answers::{Format, Report};
 use crate::view::trace::Trace;
 
+/// Whatever else is asked while the engine is `c` goes to the built-in one.
+fn runs_in_c(problem: &Problem) -> bool {
+    problem.options.engine == Engine::C
+        && matches!(problem.goal, Goal::Pattern { .. })
+        && !problem.deepens
+        && !problem.options.brave
+}
+
 impl Session {
     pub fn problem(&mut self, query: Option<&Query>) -> Done<Problem> {
         let (knowledge, query) =
             psoa::prepare(&self.state.knowledge, query, self.settings.old_psoa, &mut self.symbols);
-        let (mut program, options, budget) = (
-            Program::of(&knowledge),
-            self.settings.engine.for_knowledge(&knowledge, query.as_ref()),
-            self.budget(),
-        );
-        let doubt = if options.backward.strict {
-            None
-        } else {
-            engine::rules::add_derived(&mut program, &options, &mut self.symbols, &budget)?
-        };
+        let mut program = Program::of(&knowledge);
+        let options = self.settings.engine.for_knowledge(&knowledge, query.as_ref());
+        let mut doubt = None;
+        if !options.backward.strict {
+            let budget = self.budget();
+            doubt = engine::rules::add_derived(&mut program, &options, &mut self.symbols, &budget)?;
+        }
         let problem = Problem::of_program(program, query.as_ref(), options, &mut self.symbols);
         problem.map(|problem| Problem { doubt, ..problem }).map_err(|refusal| self.refusal(refusal))
     }
@@ -45,50 +50,33 @@ impl Session {
         observer: Option<&mut dyn Observer>,
         budget: &Budget,
     ) -> Done<Outcome> {
-        let asks = matches!(problem.goal, Goal::Pattern { .. });
-        let mut outcome = if problem.options.engine == Engine::C
-            && !problem.deepens
-            && observer.is_none()
-            && asks
-            && !problem.options.brave
-        {
+        let mut outcome = if observer.is_none() && runs_in_c(problem) {
             self.allow("start a compiler")?;
-            c::run::solve(problem, &mut self.symbols, budget)
-                .map_err(|refusal| self.refusal(refusal))?
+            let solved = c::run::solve(problem, &mut self.symbols, budget);
+            solved.map_err(|refusal| self.refusal(refusal))?
         } else {
             let reuses = observer.is_none()
                 && !psoa::is_used(self.knowledge())
                 && self.setting != Setting::CommandLine;
-            engine::solve(
-                problem,
-                reuses.then_some(&mut self.memo),
-                &mut Listener(observer),
-                &mut self.symbols,
-                budget,
-            )
+            let memo = reuses.then_some(&mut self.memo);
+            engine::solve(problem, memo, &mut Listener(observer), &mut self.symbols, budget)
         };
-        if problem.options.first_order && !outcome.answers.is_empty() {
-            let is_named =
-                |row: &[Value]| !row.iter().any(|&value| self.symbols.is_invented(value));
-            outcome
-                .answers
-                .iter_mut()
-                .for_each(|table| *table = table.filtered(|row| is_named(table.row(row))));
-            outcome.count = outcome.rows().count() as u64;
+        if let Some(doubt) = &problem.doubt {
+            outcome.status.doubt(doubt);
         }
-        problem.doubt.iter().for_each(|doubt| outcome.status.doubt(doubt));
-        for (place, fault) in &outcome.faults {
-            let warning = Diagnostic::new(
-                Severity::Warning(None),
-                format!("some instances were left out, since they need {fault}"),
-            );
-            self.notices.push(self.located(warning.label("in this clause"), *place));
-        }
-        self.notices.extend(
-            outcome.notes.iter().map(|note| Diagnostic::new(Severity::Warning(None), note)),
-        );
+        self.warn_about(&outcome);
         self.incomplete |= matches!(outcome.status, Status::Incomplete(_));
         Ok(outcome)
+    }
+
+    fn warn_about(&mut self, outcome: &Outcome) {
+        let warning = |message: &str| Diagnostic::new(Severity::Warning(None), message);
+        for (place, fault) in &outcome.faults {
+            let left_out =
+                warning(&format!("some instances were left out, since they need {fault}"));
+            self.notices.push(self.located(left_out.label("in this clause"), *place));
+        }
+        self.notices.extend(outcome.notes.iter().map(|note| warning(note)));
     }
 
     pub fn answer(
@@ -216,13 +204,8 @@ impl Session {
 
     pub fn models(&mut self, limit: Option<usize>, budget: &Budget) -> Done<Models> {
         let mut problem = self.problem(None)?;
-        if problem.options.engine == Engine::Backward
-            && problem
-                .program
-                .clauses
-                .iter()
-                .any(|c| c.conditions().any(|a| self.symbols.is_builtin(a.pred)))
-        {
+        let mut goals = problem.program.clauses.iter().flat_map(|clause| clause.conditions());
+        if goals.any(|atom| self.symbols.is_builtin(atom.pred)) {
             return refuse(
                 "models cannot be listed for clauses that call built-ins",
                 "ask a query, or use `derive`",
@@ -252,7 +235,7 @@ impl Session {
             }
         }
         let models = self.models(Some(self.page().end()), &self.budget());
-        let doc = models.map(|models| self.view().models(&models));
+        let doc = models.and_then(|models| self.models_doc(&models));
         if self.cut.get() && window.is_none() {
             self.shown = Some(self.page().end());
         }
@@ -260,14 +243,26 @@ impl Session {
         doc
     }
 
+    /// If there is no model, this says what is at fault.
+    fn models_doc(&mut self, models: &Models) -> Done {
+        if !models.status.is_complete() || models.iter().next().is_some() {
+            return Ok(self.view().models(models));
+        }
+        let problem = self.problem(None)?;
+        let clash = self.clash(&problem, &Outcome::of(Status::Inconsistent), &self.budget());
+        let mut doc = self.view().models(models);
+        doc.append(self.view().inconsistency(clash.as_ref()));
+        Ok(doc)
+    }
+
     /// The atoms that follow and were not stated.
     pub fn derive(&mut self) -> Done<(Outcome, Option<Clash>)> {
         let (mut problem, budget) = (self.problem(None)?, self.budget());
         problem.options.count_only = false;
         let mut outcome = self.solve(&problem, None, &budget)?;
-        let mut stated = crate::logic::PredMap::<FxHashSet<&[Value]>>::default();
+        let mut stated = PredMap::<FxHashSet<&[Value]>>::default();
         problem.program.tables.iter().for_each(|table| stated[table.pred].extend(table.rows()));
-        let mut listed = crate::logic::PredMap::default();
+        let mut listed = PredMap::default();
         problem.goal.preds().iter().for_each(|&pred| listed[pred] = true);
         for table in &mut outcome.answers {
             // A triple of a known predicate is listed under that predicate.

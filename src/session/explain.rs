@@ -3,9 +3,9 @@
 use serde_json::{Value as Json, json};
 
 use super::{Done, Session, refuse};
-use crate::engine::{Reason, Status};
+use crate::engine::{Reason, Status, first_order};
 use crate::explain::{self, Proof, check, whynot};
-use crate::logic::{Diagnostic, Literal, Query, Value};
+use crate::logic::{Clause, Diagnostic, Literal, Query, Role, Value};
 use crate::pipeline::Goal;
 use crate::view::answers::{Report, in_order};
 use crate::view::{Block, Doc, Node, code, count, dim, line};
@@ -35,7 +35,7 @@ impl Session {
             _ if row.is_empty() => query.text.clone(),
             [Literal::Atom(atom)]
                 if let Some(atom) = atom.ground()
-                    && self.symbols.role(atom.pred) != crate::logic::Role::Answer =>
+                    && self.symbols.role(atom.pred) != Role::Answer =>
             {
                 self.view().atom_text(&atom)
             }
@@ -51,11 +51,15 @@ impl Session {
 
     /// Answers without changing what the last query was.
     pub(super) fn answer_aside(&mut self, query: &Query) -> Done<Report> {
-        let (last, options) =
-            ((self.last_query.clone(), self.last_run.take()), self.settings.engine.clone());
-        (self.settings.engine.count_only, self.settings.engine.brave) = (false, false);
+        let last_query = self.last_query.clone();
+        let last_run = self.last_run.take();
+        let options = self.settings.engine.clone();
+        self.settings.engine.count_only = false;
+        self.settings.engine.brave = false;
         let report = self.answer(query.clone(), false, None);
-        ((self.last_query, self.last_run), self.settings.engine) = (last, options);
+        self.last_query = last_query;
+        self.last_run = last_run;
+        self.settings.engine = options;
         let report = report?;
         match &report.outcome.status {
             Status::Incomplete(Reason::Stopped(stop)) => Err(stop.clone().into()),
@@ -64,17 +68,20 @@ impl Session {
     }
 
     fn prove(&mut self, query: Option<&Query>) -> Done<Option<Proof>> {
-        let (mut problem, budget) = (self.problem(query)?, self.budget());
-        let goal = match &problem.goal {
-            Goal::Pattern { atom, .. } => atom.ground(),
-            Goal::All(_) => None,
-        };
+        let mut problem = self.problem(query)?;
+        let budget = self.budget();
+        let goal = problem.goal.ground();
         if goal.is_none() {
             problem.goal = Goal::All(Vec::new());
         }
         let proof = explain::prove(&problem, goal, &mut self.symbols, &budget)?;
+        let mut stated = problem.program;
+        if problem.deepens {
+            let equations = first_order::identities_as_equations(&stated, &mut self.symbols);
+            stated.clauses.extend(equations.clauses);
+        }
         if let Some(Err(fault)) =
-            proof.as_ref().map(|proof| check::check(proof, &problem.program, &mut self.symbols))
+            proof.as_ref().map(|p| check::check(p, &stated, &mut self.symbols))
         {
             return refuse(
                 format!("the proof that was found fails its check: {fault}"),
@@ -102,14 +109,11 @@ impl Session {
             return Ok(None);
         };
         let instance = self.instance(&report.query, row);
-        let (problem, budget) = (self.problem(Some(&instance))?, self.budget());
-        let Some(goal) =
-            (if let Goal::Pattern { atom, .. } = &problem.goal { atom.ground() } else { None })
-        else {
-            return Ok(None);
-        };
-        let (steps, view) =
-            (explain::undecided(&problem, &goal, &mut self.symbols, &budget)?, self.view());
+        let problem = self.problem(Some(&instance))?;
+        let Some(goal) = problem.goal.ground() else { return Ok(None) };
+        let budget = self.budget();
+        let steps = explain::undecided(&problem, &goal, &mut self.symbols, &budget)?;
+        let view = self.view();
         let mut doc = Doc::of(line![
             code(&instance.text),
             " is undefined: it rests on these instances, in which `not` loops, and nothing decides them."
@@ -124,6 +128,15 @@ impl Session {
         )))
     }
 
+    /// Without an answer, an incomplete search shows neither a proof nor that there is none.
+    fn unsettled(&self, report: &Report) -> Explanation {
+        let mut json = json!({"goal": report.query.text});
+        if let Json::Object(object) = &mut json {
+            self.view().status_json(&report.outcome.status, object);
+        }
+        explanation("unknown", self.view().verdict(report), json, None)
+    }
+
     fn refutation(&mut self) -> Done<Option<Explanation>> {
         Ok(self.prove(None)?.map(|proof| self.proved("inconsistent", Doc::default(), &proof, "")))
     }
@@ -136,8 +149,8 @@ impl Session {
             return Ok(refutation);
         }
         let query = query.or_else(|| self.current_query());
-        let (is_asked, query) =
-            (query.is_some(), query.unwrap_or_else(|| Query::of(Default::default(), Vec::new())));
+        let is_asked = query.is_some();
+        let query = query.unwrap_or_else(|| Query::of(Clause::default(), Vec::new()));
         let report = self.answer_aside(&query)?;
         if !is_asked && !matches!(report.outcome.status, Status::Inconsistent) {
             return refuse(
@@ -152,14 +165,23 @@ impl Session {
         if let Some(undefined) = self.undefined(&report)?.filter(|_| report.outcome.count == 0) {
             return Ok(undefined);
         }
+        self.prove_first_answer(&report)
+    }
+
+    fn prove_first_answer(&mut self, report: &Report) -> Done<Explanation> {
+        let query = &report.query;
         let Some(row) = in_order(&report.outcome.answers, &self.symbols).next() else {
+            if let Status::Incomplete(_) = report.outcome.status {
+                return Ok(self.unsettled(report));
+            }
             let doc = Doc::of(line![
                 code(&query.text),
                 " does not follow, so it has no proof. `:whynot` shows what is missing, and `:possible` whether some model has it."
             ]);
             return Ok(explanation("does not follow", doc, json!({"goal": query.text}), None));
         };
-        let (instance, mut doc) = (self.instance(&query, row), Doc::default());
+        let instance = self.instance(query, row);
+        let mut doc = Doc::default();
         if report.outcome.count > 1 {
             doc.text(dim(format!(
                 "This is the first of {}.",
@@ -188,7 +210,11 @@ impl Session {
         if let Some(undefined) = self.undefined(&report)? {
             return Ok(undefined);
         }
-        let (problem, budget) = (self.problem(Some(&query))?, self.budget());
+        if let Status::Incomplete(_) = report.outcome.status {
+            return Ok(self.unsettled(&report));
+        }
+        let problem = self.problem(Some(&query))?;
+        let budget = self.budget();
         let found = match &problem.goal {
             Goal::Pattern { atom, .. } => {
                 whynot::why_not(&problem, atom, &mut self.symbols, &budget)?
@@ -201,10 +227,8 @@ impl Session {
                 "ask about an atom without variables",
             );
         };
-        let (doc, json) = (
-            self.view().why_not(&query.text, &found),
-            self.view().why_not_json(&query.text, &found),
-        );
+        let doc = self.view().why_not(&query.text, &found);
+        let json = self.view().why_not_json(&query.text, &found);
         Ok(explanation("does not follow", doc, json, None))
     }
 

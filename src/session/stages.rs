@@ -9,10 +9,24 @@ use crate::engine::{self, Engine, Listener, Problem};
 use crate::export::rules::{self, Dialect};
 use crate::lang::{Language, psoa};
 use crate::logic::diagnostic::nearest;
-use crate::logic::{Diagnostic, Query};
+use crate::logic::{Diagnostic, GroundAtom, Query};
 use crate::pipeline::{Goal, Pipeline};
 use crate::view::stages::{self, STAGES, Show, Stage, Subject, negation, translation};
 use crate::view::{Doc, View};
+
+fn refuse_without_bits(Stage { name, .. }: &Stage, problem: &Problem) -> Done {
+    if problem.deepens {
+        return refuse(
+            format!("terms are deepened step by step here, so there is no stage `{name}`"),
+            "`:stage` lists those that there are, and `:trace on` shows the steps",
+        );
+    }
+    let reason = problem.reason;
+    refuse(
+        format!("the backward engine answers this, since {reason}; it has no stage `{name}`"),
+        "`:trace on` shows its steps, and `:set engine models` asks for the other",
+    )
+}
 
 impl Session {
     pub fn find_stage(&self, name: &str) -> Result<&'static Stage, Diagnostic> {
@@ -45,75 +59,57 @@ impl Session {
         json: bool,
     ) -> Done<(Doc, Option<Json>)> {
         let stage = (!name.is_empty()).then(|| self.find_stage(name)).transpose()?;
-        let (problem, title) = (self.problem(query)?, stages::title(query));
+        let problem = self.problem(query)?;
         let needs_bits =
             stage.is_none_or(|stage| matches!(stage.show, Show::Bits(..) | Show::Ground(_)));
         let pipeline = if needs_bits { self.pipeline_of(&problem)? } else { None };
+        let title = stages::title(query);
         let subject = pipeline.as_deref().map(|pipeline| Subject { title: &title, pipeline });
-        let doc = match (stage.map(|stage| &stage.show), &subject) {
-            (None, _) => stages::overview(&self.clause_view(), &title, &problem, subject.as_ref()),
-            (Some(Show::Clauses(show)), _) => show(&self.clause_view(), &title, &problem),
-            (Some(Show::Bits(show, _)), Some(subject)) => show(&self.clause_view(), subject),
-            (Some(Show::Ground(show)), Some(_)) => self.ground_stage(*show, problem)?,
-            (Some(Show::Formulas(_)), _) if !problem.options.first_order => {
-                return refuse(
-                    "this stage is of formulas, and there are none",
-                    "try `:load steamroller.qa`",
-                );
-            }
-            (Some(Show::Formulas(form)), _) => translation::formulas(
-                &self.clause_view(),
-                *form,
-                stage.map_or("", |stage| stage.summary),
-                query,
-            ),
-            (Some(Show::Bits(..) | Show::Ground(_)), None) if problem.deepens => {
-                return refuse(
-                    format!("terms are deepened step by step here, so there is no stage `{name}`"),
-                    "`:stage` lists those that there are",
-                );
-            }
-            (Some(Show::Bits(..) | Show::Ground(_)), None) => {
-                return refuse(
-                    format!(
-                        "the backward engine answers this, since {}; it has no stage `{name}`",
-                        problem.reason
-                    ),
-                    "`:trace on` shows its steps, and `:set engine models` asks for the other",
-                );
-            }
-            (Some(Show::Psoa(_)), _) if !psoa::is_used(self.knowledge()) => {
-                return refuse(
-                    "this stage is of PSOA RuleML, and none is loaded",
-                    "try `:load startup.psoa`",
-                );
-            }
-            (Some(Show::Psoa(Some(passes))), _) => {
-                let lines = psoa::stage(
-                    *passes,
-                    &self.state.knowledge,
-                    query,
-                    self.settings.old_psoa,
-                    &mut self.symbols,
-                );
-                translation::psoa(&self.view(), stage.map_or("", |stage| stage.summary), &lines)
-            }
-            (Some(Show::Psoa(None)), _) => {
-                let problem = Problem { goal: Goal::All(problem.program.preds()), ..problem };
-                let text = rules::export(&problem, Dialect::Prolog(true), &self.symbols)
-                    .map_err(|refusal| self.refusal(refusal))?;
-                translation::prolog(&self.view(), &text)
-            }
+        let doc = match stage {
+            Some(stage) => self.show(stage, problem, query, subject.as_ref())?,
+            None => stages::overview(&self.clause_view(), &title, &problem, subject.as_ref()),
         };
-        let json = json.then(|| {
-            stages::as_json(
-                &self.clause_view(),
-                pipeline.as_deref(),
-                stage.map_or("", |stage| stage.name),
-                &doc,
-            )
-        });
+        let name = stage.map_or("", |stage| stage.name);
+        let as_json = || stages::as_json(&self.clause_view(), pipeline.as_deref(), name, &doc);
+        let json = json.then(as_json);
         Ok((doc, json))
+    }
+
+    fn show(
+        &mut self,
+        stage: &Stage,
+        problem: Problem,
+        query: Option<&Query>,
+        subject: Option<&Subject>,
+    ) -> Done {
+        let view = self.clause_view();
+        match (&stage.show, subject) {
+            (Show::Clauses(show), _) => Ok(show(&view, &stages::title(query), &problem)),
+            (Show::Bits(show, _), Some(subject)) => Ok(show(&view, subject)),
+            (Show::Ground(show), Some(_)) => self.ground_stage(*show, problem),
+            (Show::Bits(..) | Show::Ground(_), None) => refuse_without_bits(stage, &problem),
+            (Show::Formulas(form), _) if problem.options.first_order => {
+                Ok(translation::formulas(&view, *form, stage.summary, query))
+            }
+            (Show::Formulas(_), _) => refuse(
+                "this stage is of formulas, and there are none",
+                "try `:load steamroller.qa`",
+            ),
+            (Show::Psoa(_), _) if !psoa::is_used(self.knowledge()) => refuse(
+                "this stage is of PSOA RuleML, and none is loaded",
+                "try `:load startup.psoa`",
+            ),
+            (Show::Psoa(Some(passes)), _) => {
+                let (knowledge, old) = (&self.state.knowledge, self.settings.old_psoa);
+                let lines = psoa::stage(*passes, knowledge, query, old, &mut self.symbols);
+                Ok(translation::psoa(&self.view(), stage.summary, &lines))
+            }
+            (Show::Psoa(None), _) => {
+                let problem = Problem { goal: Goal::All(problem.program.preds()), ..problem };
+                let text = rules::export(&problem, Dialect::PsoaProlog, &mut self.symbols);
+                Ok(translation::prolog(&self.view(), &text.map_err(|why| self.refusal(why))?))
+            }
+        }
     }
 
     /// The stages of the Minimal Hypotheses solver, on the ground rules that the goal needs.
@@ -124,12 +120,12 @@ impl Session {
                 "try `:load holiday.qa`",
             );
         }
-        (problem.options.semantics, problem.options.pipeline.keep_satisfied) =
-            (engine::Semantics::Mh, true);
+        problem.options.semantics = engine::Semantics::Mh;
+        problem.options.pipeline.keep_satisfied = true;
         let budget = self.budget();
         let ground =
             engine::derive(&problem, &mut Listener::default(), &mut self.symbols, &budget)?;
-        let is_asked = |goal: &Goal, atom: &crate::logic::GroundAtom| {
+        let is_asked = |goal: &Goal, atom: &GroundAtom| {
             goal.preds().contains(&atom.pred) && goal.wants(&atom.args)
         };
         let roots = (0..ground.atoms.len() as u32)

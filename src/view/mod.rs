@@ -28,6 +28,9 @@ use crate::lang::Language;
 use crate::lang::qa::write;
 use crate::logic::{Clause, GroundAtom, Knowledge, Limit, Place, Pred, Stop, Symbols, Value};
 
+/// What is cited for a clause that the search adds for real equality.
+const LAWS: &str = "a law of equality";
+
 /// Which items of each long list are shown.
 #[derive(Clone, Copy, Debug)]
 pub struct Page {
@@ -193,6 +196,7 @@ impl View<'_> {
                 format!("the memory limit of {} was reached", bytes(limit as f64))
             }
             Limit::Interrupt => "it was interrupted".into(),
+            Limit::Turn => "the work allowed for it was spent".into(),
             Limit::Size(what) => what.into(),
         };
         text.extend((!stop.phase.is_empty()).then(|| format!(" in the phase `{}`", stop.phase)));

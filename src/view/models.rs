@@ -13,7 +13,7 @@ use crate::lang::{Language, n3};
 use crate::logic::{Budget, GroundAtom, Table};
 
 fn atoms_of(tables: &[Table]) -> Vec<GroundAtom> {
-    tables.iter().flat_map(|table| (0..table.len()).map(|row| table.atom(row))).collect()
+    tables.iter().flat_map(Table::atoms).collect()
 }
 
 fn joined(choices: &[&Choice]) -> Choice {
@@ -93,69 +93,63 @@ impl View<'_> {
         format: Format,
         budget: &Budget,
     ) -> io::Result<Status> {
-        let (shared, mut status, mut listed) = (atoms_of(&models.shared), models.status.clone(), 0);
+        let shared = atoms_of(&models.shared);
         let shared_line = self.shared_line(models).filter(|_| format == Format::Table);
-        shared_line.iter().try_for_each(|line| writeln!(out, "{}", line.plain()))?;
-        out.write_all(if format == Format::Json { b"{\"models\":[" } else { b"" })?;
+        if let Some(line) = &shared_line {
+            writeln!(out, "{}", line.plain())?;
+        }
+        if format == Format::Json {
+            out.write_all(b"{\"models\":[")?;
+        }
+        let mut status = models.status.clone();
+        let mut listed = 0;
         for model in models.iter().take(limit) {
             if let Err(stop) = budget.spend(100 * (shared.len() + model.len())) {
                 status = Status::stopped(stop);
                 break;
             }
             listed += 1;
-            let whole = || {
-                self.sorted([shared.clone(), joined(&model).atoms].concat())
-                    .into_iter()
-                    .map(|atom| self.atom_text(&atom))
-            };
-            match format {
-                Format::Table => writeln!(
+            if format == Format::Table {
+                writeln!(
                     out,
                     "{}",
                     self.model_line(listed, &model, shared_line.is_some()).plain()
-                )?,
-                Format::Json => write!(
-                    out,
-                    "{}{}",
-                    if listed > 1 { "," } else { "" },
-                    whole().collect::<Json>()
-                )?,
-                _ => delimited(out, format).write_record(whole()).map_err(io_error)?,
+                )?;
+                continue;
+            }
+            let whole = self.texts([shared.clone(), joined(&model).atoms].concat());
+            if format == Format::Json {
+                write!(out, "{}{}", if listed > 1 { "," } else { "" }, Json::from(whole))?;
+            } else {
+                delimited(out, format).write_record(whole).map_err(io_error)?;
             }
         }
-        match format {
-            Format::Json => {
-                let mut object = Map::new();
-                self.status_json(&status, &mut object);
-                for (key, part) in [
-                    ("hypotheses", (|choice| choice.assumed) as fn(Choice) -> _),
-                    ("undefined", |choice| choice.undefined),
-                ] {
-                    let texts = |model: Vec<&Choice>| {
-                        self.sorted(part(joined(&model)))
-                            .iter()
-                            .map(|atom| self.atom_text(atom))
-                            .collect::<Json>()
-                    };
-                    let any = models
-                        .parts
-                        .iter()
-                        .flatten()
-                        .any(|choice| !part(choice.clone()).is_empty());
-                    object.extend(
-                        any.then(|| (key.into(), models.iter().take(listed).map(texts).collect())),
-                    );
-                }
-                writeln!(out, "],{}", &Json::Object(object).to_string()[1..])?;
-            }
-            Format::Table => writeln!(
-                out,
-                "{}",
-                self.models_verdict(models, &status, &listed.to_string()).plain()
-            )?,
-            _ => {}
+        if format == Format::Json {
+            let rest = self.after_models(models, listed, &status).to_string();
+            writeln!(out, "],{}", rest.trim_start_matches('{'))?;
+        } else if format == Format::Table {
+            writeln!(out, "{}", self.models_verdict(models, &status, &listed.to_string()).plain())?;
         }
         Ok(status)
+    }
+
+    fn texts(&self, atoms: Vec<GroundAtom>) -> Vec<String> {
+        self.sorted(atoms).iter().map(|atom| self.atom_text(atom)).collect()
+    }
+
+    /// The keys that follow the first `listed` models in JSON.
+    fn after_models(&self, models: &Models, listed: usize, status: &Status) -> Json {
+        let mut object = Map::new();
+        self.status_json(status, &mut object);
+        let mut add = |key: &str, part: fn(&Choice) -> &Vec<GroundAtom>| {
+            if models.parts.iter().flatten().any(|choice| !part(choice).is_empty()) {
+                let texts = |model: Vec<&Choice>| self.texts(part(&joined(&model)).clone());
+                object.insert(key.into(), models.iter().take(listed).map(texts).collect());
+            }
+        };
+        add("hypotheses", |choice| &choice.assumed);
+        add("undefined", |choice| &choice.undefined);
+        Json::Object(object)
     }
 
     pub fn write_derived(
@@ -166,42 +160,46 @@ impl View<'_> {
     ) -> io::Result<()> {
         let mut tables: Vec<&Table> = outcome.answers.iter().collect();
         tables.sort_by_key(|table| (self.symbols.pred_name(table.pred), table.arity));
-        let rows = tables
-            .into_iter()
-            .flat_map(|t| sorted_rows(t, self.symbols).into_iter().map(|row| t.atom(row as usize)));
-        let (mut atoms, is_n3) =
-            (rows.map(|atom| self.atom_text(&atom)), self.language == Language::N3);
-        let stop = if is_n3 {
-            " ."
-        } else if self.language == Language::Psoa {
-            ""
-        } else {
-            "."
-        };
-        for (prefix, iri) in
-            self.symbols.prefixes.iter().filter(|_| is_n3 && format == Format::Table)
-        {
-            writeln!(out, "@prefix {prefix}: {} .", n3::write::iri(iri, &[], |_| false))?;
-        }
+        let atoms = tables.into_iter().flat_map(|table| {
+            sorted_rows(table, self.symbols).into_iter().map(|row| table.atom(row as usize))
+        });
+        let mut facts = atoms.map(|atom| self.atom_text(&atom));
         match format {
-            Format::Table => atoms.try_for_each(|atom| writeln!(out, "{atom}{stop}")),
+            Format::Table => self.write_facts(out, facts),
             Format::Json => {
                 let mut object = Map::new();
                 self.status_json(&outcome.status, &mut object);
                 write_open_object(out, object)?;
                 out.write_all(b",\"facts\":[")?;
-                atoms.enumerate().try_for_each(|(at, atom)| {
-                    write!(out, "{}{}", if at > 0 { "," } else { "" }, Json::from(atom))
-                })?;
+                for (at, fact) in facts.enumerate() {
+                    write!(out, "{}{}", if at > 0 { "," } else { "" }, Json::from(fact))?;
+                }
                 out.write_all(b"]}\n")
             }
-            _ => {
+            Format::Csv | Format::Tsv => {
                 let mut writer = delimited(out, format);
-                atoms
-                    .try_for_each(|atom| writer.write_record([atom]))
-                    .map_err(io_error)
-                    .and_then(|()| writer.flush())
+                facts.try_for_each(|fact| writer.write_record([fact])).map_err(io_error)?;
+                writer.flush()
             }
         }
+    }
+
+    /// As a file of the session's language.
+    fn write_facts(
+        &self,
+        out: &mut dyn Write,
+        mut facts: impl Iterator<Item = String>,
+    ) -> io::Result<()> {
+        let stop = match self.language {
+            Language::N3 => " .",
+            Language::Psoa => "",
+            _ => ".",
+        };
+        if self.language == Language::N3 {
+            for (prefix, iri) in &self.symbols.prefixes {
+                writeln!(out, "@prefix {prefix}: {} .", n3::write::iri(iri, &[], |_| false))?;
+            }
+        }
+        facts.try_for_each(|fact| writeln!(out, "{fact}{stop}"))
     }
 }

@@ -3,8 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value as Json, json};
 
-use super::{Line, Node, Style, View, code, count, dim, line, styled};
+use super::{LAWS, Line, Node, Style, View, code, count, dim, line, styled};
 use crate::explain::{Branch, End, Inference, Proof};
+use crate::lang::formula::is_equals;
 use crate::lang::qa::write;
 use crate::logic::{GroundAtom, Place, Role};
 
@@ -53,13 +54,23 @@ impl View<'_> {
         drawer.branch(opening, &proof.root)
     }
 
+    fn source_of(&self, step: &Inference) -> String {
+        let mut atoms = step.heads.iter().chain(&step.body);
+        let is_equation = |atom: &GroundAtom| is_equals(atom.pred, self.symbols);
+        if step.place.is_none() && atoms.any(is_equation) {
+            LAWS.into()
+        } else {
+            self.cite(step.place)
+        }
+    }
+
     /// An instance as a clause, after its place.
     pub fn inference(&self, step: &Inference) -> Line {
         let texts = |atoms: &[GroundAtom], prefix: &str| {
             atoms.iter().map(|atom| format!("{prefix}{}", self.atom_text(atom))).collect::<Vec<_>>()
         };
         line![
-            dim(self.cite(step.place) + "  "),
+            dim(self.source_of(step) + "  "),
             code(write::rule(
                 &texts(&step.heads, ""),
                 &[texts(&step.body, ""), texts(&step.absent, "not ")].concat()
@@ -79,7 +90,7 @@ impl View<'_> {
             .iter()
             .map(|test| write::comparison(test, &|value| self.value(value)))
             .collect();
-        json!({"by": self.cite(step.place), "heads": atoms(&step.heads), "body": atoms(&step.body), "not": atoms(&step.absent), "tests": tests})
+        json!({"by": self.source_of(step), "heads": atoms(&step.heads), "body": atoms(&step.body), "not": atoms(&step.absent), "tests": tests})
     }
 
     fn branch_json(&self, branch: &Branch) -> Json {
@@ -128,7 +139,7 @@ impl<'p> Drawer<'_, 'p> {
             .filter(|_| is_new)
             .and_then(|place| self.view.knowledge.statement_text(place));
         line![
-            self.view.cite(step.place),
+            self.view.source_of(step),
             dim(text.map(|text| format!(" «{text}»")).unwrap_or_default())
         ]
     }
@@ -140,14 +151,25 @@ impl<'p> Drawer<'_, 'p> {
             && step.calls.is_empty()
     }
 
+    /// The one premise of an answer, if that is all that the query says.
+    fn restated(&self, atom: &GroundAtom, step: &'p Inference) -> Option<&'p GroundAtom> {
+        let [premise] = &step.body[..] else { return None };
+        let is_query =
+            || self.view.atom_text(premise).replace(' ', "") == self.query.replace(' ', "");
+        (self.view.symbols.role(atom.pred) == Role::Answer && is_query()).then_some(premise)
+    }
+
     fn derivation(&mut self, atom: &'p GroundAtom, depth: usize) -> Node {
         let Some(&(step, height)) = self.steps.get(atom) else {
             return Node::leaf(line![self.atom(atom), dim(self.assumption)]);
         };
+        if let Some(premise) = self.restated(atom, step) {
+            return self.derivation(premise, depth);
+        }
         if Self::is_fact(step) && step.place.is_some() {
             return Node::leaf(line![
                 self.atom(atom),
-                dim(format!(", a fact ({})", self.view.cite(step.place)))
+                dim(format!(", a fact ({})", self.view.source_of(step)))
             ]);
         }
         if step.place.is_none() && step.body.is_empty() {
@@ -224,7 +246,7 @@ impl<'p> Drawer<'_, 'p> {
             return vec![Node::new("since", nodes)];
         }
         let source = |atom: &GroundAtom| {
-            self.steps.get(atom).map_or("this case".into(), |entry| self.view.cite(entry.0.place))
+            self.steps.get(atom).map_or("this case".into(), |entry| self.view.source_of(entry.0))
         };
         let atoms = step
             .body

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::picture::{Frame, Picture, Player, grid};
-use super::{Block, Doc, Line, Node, Style, View, code, count, dim, heading, line, styled};
-use crate::engine::{Event, Instance, Observer, Port};
-use crate::logic::{GroundAtom, Pred, Symbols};
+use super::{Block, Doc, LAWS, Line, Node, Style, View, code, count, dim, heading, line, styled};
+use crate::engine::{Attempt, Event, Instance, Observer, Port};
+use crate::lang::formula::is_equals;
+use crate::logic::{Clause, GroundAtom, Pred, Symbols};
 use crate::pipeline::Pipeline;
 
 /// Later events are not kept, so that tracing a large run costs little.
@@ -56,7 +57,7 @@ fn kind(event: &Event) -> &'static str {
     match event {
         Event::Fact { .. } | Event::Used { .. } => "fact",
         Event::Settled { .. } => "force",
-        Event::Assume(_) => "model",
+        Event::Assume(_) | Event::FiniteModel(_) => "model",
         Event::Resolve(step) => match step.port {
             Port::Try(_) | Port::Match(_) => "choose",
             Port::Answer { .. } => "answer",
@@ -66,8 +67,9 @@ fn kind(event: &Event) -> &'static str {
         Event::Derived { .. } => "fire",
         Event::Open(_) => "open",
         Event::Forced { .. } => "force",
-        Event::Component { .. } | Event::Split(_) | Event::Case { .. } | Event::HandOver => "split",
-        Event::Closed(_) => "close",
+        Event::Component { .. } | Event::Attempt(_) | Event::HandOver => "split",
+        Event::Split(_) | Event::Case { .. } => "split",
+        Event::Closed(_) | Event::NoModel => "close",
         Event::Model(_) => "model",
         Event::Candidates(_) | Event::Suppose(_) | Event::Entailed(_) => "candidates",
     }
@@ -87,10 +89,13 @@ fn preds(event: &Event) -> Vec<Pred> {
         Event::Open(instance) | Event::Split(instance) | Event::Closed(instance) => {
             instance.clause.atoms().map(|a| a.pred).collect()
         }
-        Event::Model(atoms) | Event::Candidates(atoms) | Event::Assume(atoms) => {
-            atoms.iter().map(|atom| atom.pred).collect()
+        Event::Model(atoms)
+        | Event::FiniteModel(atoms)
+        | Event::Candidates(atoms)
+        | Event::Assume(atoms) => atoms.iter().map(|atom| atom.pred).collect(),
+        Event::Component { .. } | Event::HandOver | Event::Attempt(_) | Event::NoModel => {
+            Vec::new()
         }
-        Event::Component { .. } | Event::HandOver => Vec::new(),
     }
 }
 
@@ -151,17 +156,31 @@ impl<'t> State<'t> {
 
 impl View<'_> {
     fn with_bindings(&self, instance: &Instance) -> Line {
-        let names = self.writer(&instance.clause).names;
-        let used = |&var: &usize| {
-            names[var] != "_" && instance.clause.terms().any(|term| term.var() == Some(var as u32))
+        let clause = &instance.clause;
+        let names = self.writer(clause).names;
+        let is_named = |&var: &usize| {
+            self.symbols.text(clause.vars[var]) != "_"
+                && clause.terms().any(|term| term.var() == Some(var as u32))
         };
-        let pairs = (0..names.len())
-            .filter(used)
-            .map(|var| format!("{}={}", names[var], self.value(instance.values[var])));
-        let pairs = pairs.collect::<Vec<_>>().join(", ");
-        let origin =
-            instance.place.map_or("a helper clause".into(), |place| self.knowledge.cite(place));
-        line![origin, if pairs.is_empty() { "" } else { " with " }, code(pairs)]
+        let binding = |var: usize| format!("{}={}", names[var], self.value(instance.values[var]));
+        let pairs = (0..names.len()).filter(is_named).map(binding).collect::<Vec<_>>().join(", ");
+        match instance.place {
+            None if self.is_law(&instance.clause) => LAWS.into(),
+            _ if pairs.is_empty() => self.origin(instance).into(),
+            _ => line![self.origin(instance), " with ", code(pairs)],
+        }
+    }
+
+    fn is_law(&self, clause: &Clause) -> bool {
+        clause.atoms().any(|atom| is_equals(atom.pred, self.symbols))
+    }
+
+    fn origin(&self, instance: &Instance) -> String {
+        match instance.place {
+            Some(place) => self.knowledge.cite(place),
+            None if self.is_law(&instance.clause) => LAWS.into(),
+            None => "a helper clause".into(),
+        }
     }
 
     fn ground_instance(&self, instance: &Instance) -> Line {
@@ -191,7 +210,7 @@ impl View<'_> {
                 line![word("fire"), self.with_bindings(by), ": ", self.atom(atom), bit(at)]
             }
             Event::Open(instance) => {
-                line![word("open"), self.cite(instance.place), ": ", self.ground_instance(instance)]
+                line![word("open"), self.origin(instance), ": ", self.ground_instance(instance)]
             }
             Event::Component { number, atoms, clauses } => heading(format!(
                 "component {number}: {}, {}",
@@ -229,6 +248,13 @@ impl View<'_> {
             Event::Assume(atoms) => line![word("assume"), list(atoms, "nothing")],
             Event::Used { atom, .. } => line![word("fact"), self.atom(atom)],
             Event::Resolve(step) => self.resolution(step),
+            Event::Attempt(attempt) => heading(attempt_in_words(*attempt)),
+            Event::NoModel => {
+                line![styled(Style::Bad, "closed: "), "these instances have no model"]
+            }
+            Event::FiniteModel(atoms) => {
+                line![styled(Style::Good, "model: "), list(atoms, "no atom is true")]
+            }
             Event::HandOver => {
                 line![word("hand over:"), "the SAT solver CaDiCaL searches this component"]
             }
@@ -286,11 +312,11 @@ impl View<'_> {
 
     /// The nodes are the tree events in order, so the player can reveal them one by one.
     pub fn search_tree(&self, trace: &Trace) -> Node {
-        let backward = matches!(trace.0.first(), Some((_, Event::Resolve(_))));
-        let mut path = vec![(
-            0,
-            Node::leaf(if backward { "the query" } else { "the facts, closed under the rules" }),
-        )];
+        let root = match trace.0.first() {
+            Some((_, Event::Resolve(_) | Event::Attempt(_))) => "the query",
+            _ => "the facts, closed under the rules",
+        };
+        let mut path = vec![(0, Node::leaf(root))];
         let fold = |path: &mut Vec<(usize, Node)>, level: usize| {
             while let Some((_, node)) = path.pop_if(|entry| entry.0 >= level.max(1)) {
                 path.last_mut().into_iter().for_each(|parent| parent.1.children.push(node.clone()));
@@ -347,6 +373,16 @@ impl View<'_> {
             ]);
         }
         doc
+    }
+}
+
+fn attempt_in_words(attempt: Attempt) -> String {
+    match attempt {
+        Attempt::Terms { depth, equality } => {
+            let things = depth.map_or("the constants".into(), |d| format!("terms up to depth {d}"));
+            format!("try {things}{}", if equality { ", two of which may be equal" } else { "" })
+        }
+        Attempt::Finite { things } => format!("try a model of {}", count(things, "thing")),
     }
 }
 

@@ -5,33 +5,35 @@ use serde_json::{Value as Json, json};
 use super::{Block, Doc, Line, Node, Style, View, code, count, dim, line, styled};
 use crate::explain::whynot::{Miss, WhyNot};
 use crate::lang::qa::write::Writer;
-use crate::logic::Literal;
+use crate::logic::{GroundAtom, Literal};
 
 impl View<'_> {
-    pub fn why_not(&self, goal: &str, why_not: &WhyNot) -> Doc {
-        let mut atoms = self
-            .sorted([why_not.derived.clone().unwrap_or_default(), why_not.chosen.clone()].concat());
-        let all = atoms.len();
-        atoms.retain(|atom| {
-            !why_not.unrelated.contains(&atom.pred) || why_not.chosen.contains(atom)
-        });
-        let base = if why_not.derived.is_some() && atoms.len() == all {
-            "the facts"
+    fn counter_model(&self, why_not: &WhyNot) -> Line {
+        let derived = why_not.derived.as_deref().unwrap_or_default();
+        let related = derived.iter().filter(|atom| !why_not.unrelated.contains(&atom.pred));
+        let atoms = self.sorted(related.chain(&why_not.chosen).cloned().collect());
+        let opening = if why_not.folded {
+            "finite model, where a `thing` is one without a name: "
         } else if why_not.derived.is_none() {
-            "the facts, what the rules derive from them"
+            "model: the facts, what the rules derive from them, and "
+        } else if atoms.len() < derived.len() + why_not.chosen.len() {
+            "model: the facts, the atoms of other predicates, and "
         } else {
-            "the facts, the atoms of other predicates"
+            "model: the facts, and "
         };
-        let rest = if atoms.is_empty() { "nothing else".into() } else { self.atoms(&atoms, " ") };
-        let rest = if why_not.assumed.is_empty() {
-            rest
-        } else {
-            line![rest, dim("  assuming "), self.atoms(&why_not.assumed, " ")]
+        let listed = match (atoms.is_empty(), why_not.folded) {
+            (true, true) => "no atom is true".into(),
+            (true, false) => "nothing else".into(),
+            (false, _) => self.atoms(&atoms, " "),
         };
-        let base =
-            if why_not.folded { "a few things (each `thing` is one without a name)" } else { base };
-        let mut doc =
-            Doc::of(line![code(goal), format!(" is false in this model: {base}, and "), rest]);
+        match &why_not.assumed[..] {
+            [] => line![opening, listed],
+            assumed => line![opening, listed, dim("  assuming "), self.atoms(assumed, " ")],
+        }
+    }
+
+    pub fn why_not(&self, goal: &str, why_not: &WhyNot) -> Doc {
+        let mut doc = Doc::of(line![code(goal), " is false in this ", self.counter_model(why_not)]);
         if why_not.misses.is_empty() && !why_not.folded {
             doc.text("No fact states it, and no clause has a head that matches it.");
         }
@@ -85,7 +87,7 @@ impl View<'_> {
     }
 
     pub fn why_not_json(&self, goal: &str, why_not: &WhyNot) -> Json {
-        let atoms = |atoms: &[crate::logic::GroundAtom]| {
+        let atoms = |atoms: &[GroundAtom]| {
             self.sorted(atoms.to_vec()).iter().map(|atom| self.atom_text(atom)).collect::<Json>()
         };
         let miss = |miss: &Miss| {

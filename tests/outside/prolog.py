@@ -47,6 +47,7 @@ CASES = [
     Case("reserved.qa", "write(X)", RESERVED, portable=True),
     Case("numbers.qa", "small(X)", NUMBERS, portable=True),
     Case("negation.qa", "p(X)", "n(1..3). e(1, 2). p(X) :- not e(X, _), n(X).", portable=True),
+    Case("skolem.qa", "r(X, Y)", "A <: some r.B. a : A. r(b, c).", portable=True),
     Case("ground.qa", "p(a)", "p(X) :- q(X). q(a).", portable=True),
 ]
 

@@ -31,6 +31,9 @@ def programs() -> dict[str, str]:
         "transposed": graph(150, 300) + "s(X, Y) :- e(Z, X), e(Z, Y), X != Y. "
         "s(X, Y) :- e(A, X), s(B, A), e(Y, B). ?- s(X, Y).",
         "components": "n(1..200). a(X) | b(X) :- n(X). c(X) :- a(X). c(X) :- b(X). ?- c(X).",
+        "terms": "p(f([a, 1])). p(g(2, b)). q([X | T], h(X)) :- p(f([X | T])). "
+        "q(g(M, Y), Y) :- p(g(N, Y)), M = N + 1. r(X, Y) :- q(X, _), q(Y, _), X < Y. ?- r(X, Y).",
+        "skolem": "A <: B | some r.C. r(a, b). c : A & ~B. ?- some r.top.",
         "empty": "p(X) :- p(X). ?- p(X).",
         "overflow": "n(9223372036854775807). n(-9223372036854775808). n(-1). n(0). "
         + "".join(f"p(X) :- n(A), n(B), X = A {op} B. " for op in "+ - * / // mod".split())

@@ -1,12 +1,14 @@
 //! Finds the instances of a clause whose bodies hold in the current model.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::engine::ground::{AtomId, Ground};
 use crate::logic::{
-    Atom, Budget, Clause, Comparator, Constant, GroundAtom, Literal, Pred, Stop, Symbols, Term,
-    Value,
+    Atom, Budget, Build, Clause, Comparator, Comparison, Constant, Fault, GroundAtom, Literal,
+    Pred, Stop, Symbols, Term, Value,
 };
 
 pub type Values = SmallVec<[Option<Value>; 12]>;
@@ -48,6 +50,7 @@ pub struct Matcher<'a> {
     pub over_terms: bool,
     /// An instance was left out because it compares an invented term, whose identity is unknown.
     pub doubtful: bool,
+    pub faults: BTreeSet<Fault>,
     pub found: Vec<Values>,
 }
 
@@ -60,7 +63,7 @@ pub fn bind(terms: &[Term], given: &[Value], values: &mut Values) -> bool {
 
 impl Matcher<'_> {
     /// Extends `values` over the literals at the positions `left`. Terms that only the heads
-    /// need are left to the caller.
+    /// need are left to the caller. Of the literals that are ready, the earliest is settled first.
     pub fn extend(
         &mut self,
         clause: &Clause,
@@ -69,7 +72,7 @@ impl Matcher<'_> {
     ) -> Result<(), Stop> {
         self.budget.spend(10 * left.len() + 10)?;
         while let Some(at) = left.iter().position(|&at| self.is_ready(clause, at, &left, &values)) {
-            if !self.settle(&clause.body[left.swap_remove(at)], &mut values) {
+            if !self.settle(&clause.body[left.remove(at)], &mut values) {
                 return Ok(());
             }
         }
@@ -81,7 +84,7 @@ impl Matcher<'_> {
             self.found.push(values);
             return Ok(());
         };
-        left.swap_remove(at);
+        left.remove(at);
         self.budget.spend(candidates.len())?;
         for &id in candidates.iter().filter(|&&id| self.active[id as usize]) {
             let mut values = values.clone();
@@ -109,61 +112,63 @@ impl Matcher<'_> {
     }
 
     fn settle(&mut self, literal: &Literal, values: &mut Values) -> bool {
-        let value = |term: Term| term.under(values).unwrap_or_default();
         match literal {
             Literal::Atom(atom) => {
-                let atom = GroundAtom {
-                    pred: atom.pred,
-                    args: atom.args.iter().map(|&arg| value(arg)).collect(),
-                };
+                let atom = GroundAtom { pred: atom.pred, args: known_values(&atom.args, values) };
                 self.ground.find(&atom).is_some_and(|id| self.active[id as usize])
             }
-            Literal::Build(build) => match build
-                .whole
-                .under(values)
-                .map(|whole| self.symbols.get(whole))
-            {
-                Some(Constant::Compound(functor, args)) => {
-                    functor == build.functor
-                        && args.len() == build.parts.len()
-                        && bind(&build.parts, args, values)
-                }
-                Some(_) => false,
-                None => {
-                    let whole = self.symbols.compound(
-                        build.functor,
-                        &build.parts.iter().map(|&part| value(part)).collect::<SmallVec<[_; 4]>>(),
-                    );
-                    bind(&[build.whole], &[whole], values)
-                }
-            },
+            Literal::Build(build) => self.build(build, values),
             Literal::Compare(comparison) => {
-                if let Some((target, expr)) =
-                    comparison.assignment(|term| term.under(values).is_some())
-                {
-                    self.doubtful |=
-                        expr.number(self.symbols, &value) == Err(crate::logic::Fault::TooLarge);
-                    return expr
-                        .value(self.symbols, &value)
-                        .is_ok_and(|result| bind(&[target], &[result], values));
-                }
-                let holds = comparison.holds(self.symbols, &value);
-                let is_same = comparison.plain_sides().is_some_and(|(a, b)| value(a) == value(b));
-                let invented = self.over_terms
-                    && !is_same
-                    && comparison
-                        .leaves()
-                        .into_iter()
-                        .any(|leaf| self.symbols.is_invented(value(leaf)));
-                self.doubtful |= invented && comparison.comparator != Comparator::Equal
-                    || holds == Err(crate::logic::Fault::TooLarge);
-                holds == Ok(true) && !invented
+                self.compare(comparison, values).unwrap_or_else(|fault| {
+                    self.faults.insert(fault);
+                    false
+                })
             }
             Literal::Not(_) => false,
         }
     }
+
+    fn build(&mut self, build: &Build, values: &mut Values) -> bool {
+        let Some(whole) = build.whole.under(values) else {
+            let whole = self.symbols.compound(build.functor, &known_values(&build.parts, values));
+            return bind(&[build.whole], &[whole], values);
+        };
+        let Constant::Compound(functor, args) = self.symbols.get(whole) else { return false };
+        functor == build.functor
+            && args.len() == build.parts.len()
+            && bind(&build.parts, args, values)
+    }
+
+    fn compare(
+        &mut self,
+        comparison: &Comparison<Term>,
+        values: &mut Values,
+    ) -> Result<bool, Fault> {
+        let value = |term: Term| term.under(values).unwrap_or_default();
+        let is_same = comparison.plain_sides().is_some_and(|(a, b)| value(a) == value(b));
+        let known = comparison.leaves().into_iter().filter_map(|leaf| leaf.under(values));
+        let is_invented =
+            self.over_terms && known.into_iter().any(|value| self.symbols.is_invented(value));
+        match comparison.assignment(|term| term.under(values).is_some()) {
+            Some((target, expr)) if !is_invented || expr.leaf().is_some() => {
+                let result = expr.value(self.symbols, &value)?;
+                Ok(bind(&[target], &[result], values))
+            }
+            None if !is_invented || is_same => comparison.holds(self.symbols, &value),
+            // An invented term may be a thing of its own, so an equation may well be false.
+            _ => {
+                self.doubtful |= comparison.comparator != Comparator::Equal;
+                Ok(false)
+            }
+        }
+    }
 }
 
+fn known_values(terms: &[Term], values: &Values) -> SmallVec<[Value; 4]> {
+    terms.iter().map(|term| term.under(values).unwrap_or_default()).collect()
+}
+
+/// Whether a literal that is still `left` holds the term, other than as a part of one for the heads.
 fn is_needed(clause: &Clause, term: Term, left: &[usize]) -> bool {
     left.iter().any(|&at| match &clause.body[at] {
         Literal::Build(outer) => {

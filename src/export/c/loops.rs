@@ -3,7 +3,7 @@
 use super::relations::Names;
 use super::text::{self, Code};
 use crate::lang::qa::write::Writer;
-use crate::logic::{Comparison, Expr, Operator, Symbols};
+use crate::logic::{Comparison, Expr, Operator, Symbols, Value};
 use crate::pipeline::plan::{Access, Action, Loop, Row, Slot, Source, Step};
 use crate::pipeline::{Grid, Pipeline, SymbolSet};
 
@@ -128,10 +128,31 @@ impl<'a> Printer<'a> {
                 self.bind(*var, true, format!("symbol_of({})", self.expr(expr)));
                 self.code.open(format!("if ({} != NONE)", self.slot(*var)));
             }
-            // The export refuses function terms before it gets here.
-            Step::Compose { .. } | Step::Decompose { .. } => {
-                self.code.line("#error a function term")
+            Step::Compose { whole, functor, parts, creates } => {
+                self.compose(*whole, *functor, parts, if *creates { "make" } else { "find" });
             }
+            Step::Decompose { whole, functor, parts, binds } => {
+                self.decompose(*whole, *functor, parts, binds);
+            }
+        }
+    }
+
+    fn form(&self, functor: Value, parts: &[Slot]) -> String {
+        format!("{}, {}", self.pipeline.addresses.numbering.number(functor), parts.len())
+    }
+
+    fn compose(&mut self, whole: Slot, functor: Value, parts: &[Slot], verb: &str) {
+        let args: String = parts.iter().map(|&part| format!(", {}", self.slot(part))).collect();
+        let term = format!("(symbol[TERM_WIDTH]){{{}{args}}}", self.form(functor, parts));
+        self.bind(whole, true, format!("{verb}_term({term})"));
+        self.code.open(format!("if ({} != NONE)", self.slot(whole)));
+    }
+
+    fn decompose(&mut self, whole: Slot, functor: Value, parts: &[Slot], binds: &[bool]) {
+        let whole = self.slot(whole);
+        self.code.open(format!("if (has_form({whole}, {}))", self.form(functor, parts)));
+        for (at, (&part, &binds)) in parts.iter().zip(binds).enumerate() {
+            self.bind(part, binds, format!("term_of({whole})[{}]", at + 2));
         }
     }
 
@@ -170,23 +191,27 @@ impl<'a> Printer<'a> {
     }
 
     fn scan(&mut self, access: &Access, binds: &[bool], source: Source) {
-        let (name, p) = (self.name(access), format!("p{}", self.at));
-        self.code.open(match source {
-            Source::Delta => format!("for (uint32_t {p} = {name}.delta_from; {p} < {name}.delta_to; {p}++)"),
-            Source::All => format!("for (uint32_t {p} = 0, end = {name}.count; {p} < end; {p}++)"),
+        let name = self.name(access);
+        let p = format!("p{}", self.at);
+        let (start, test, next) = match source {
+            Source::Delta => {
+                (format!("{name}.delta_from"), format!("{p} < {name}.delta_to"), format!("{p}++"))
+            }
+            Source::All => {
+                (format!("0, end = {name}.count"), format!("{p} < end"), format!("{p}++"))
+            }
             Source::Index(index) => {
                 let columns = &self.pipeline.plan.relations[access.relation].indexes[index];
-                let key = text::tuple(&columns.iter().map(|&column| self.slot(access.args[column])).collect::<Vec<_>>());
-                let x = format!("{name}_index{index}");
-                format!("for (uint32_t {p} = {x}.heads[bucket_of(&{x}, {key})]; {p} != NONE; {p} = {x}.next.at[{p}])")
+                let key: Vec<_> = columns.iter().map(|&at| self.slot(access.args[at])).collect();
+                let index = format!("{name}_index{index}");
+                let first = format!("{index}.heads[bucket_of(&{index}, {})]", text::tuple(&key));
+                (first, format!("{p} != NONE"), format!("{p} = {index}.next.at[{p}]"))
             }
-        });
+        };
+        self.code.open(format!("for (uint32_t {p} = {start}; {test}; {next})"));
+        let arity = access.args.len();
         for (column, (&slot, &binds)) in access.args.iter().zip(binds).enumerate() {
-            self.bind(
-                slot,
-                binds,
-                format!("{name}.cells.at[(size_t){p} * {} + {column}]", access.args.len()),
-            );
+            self.bind(slot, binds, format!("{name}.cells.at[(size_t){p} * {arity} + {column}]"));
         }
     }
 
@@ -249,42 +274,39 @@ impl<'a> Printer<'a> {
     fn action(&mut self, action: &Action) {
         match action {
             Action::Add(heads) => {
-                heads.iter().for_each(|head| self.code.line(self.call(head, "add") + ";"))
+                heads.iter().for_each(|head| self.code.line(self.call(head, "add") + ";"));
             }
-            Action::AddRow(head, row) => {
-                let (word, at) = (self.row(row), self.at);
-                let source = format!(
-                    "{} + (row{at}_0 + from{at})",
-                    if row.from_delta { "delta" } else { "bits" }
-                );
-                self.code.line(format!("int64_t head = {};", self.row_start(head)));
-                let adds =
-                    format!("adds_to({source}, bits + (head + from{at}), to{at} - from{at})");
-                self.code.open(format!("if (head != NOWHERE && from{at} < to{at} && {adds})"));
-                self.code.open(format!("for (uint32_t w{at} = from{at}; w{at} < to{at}; w{at}++)"));
-                self.code.line(format!("add_word(&{}, head + w{at}, {word});", self.name(head)));
-            }
+            Action::AddRow(head, row) => self.add_row(head, row),
             Action::Ground { heads, body, .. } => {
-                for (access, in_body) in
-                    heads.iter().map(|head| (head, 0)).chain(body.iter().map(|atom| (atom, 1)))
-                {
-                    let plan = &self.pipeline.plan;
-                    let relation =
-                        plan.certain[plan.relations[access.relation].pred].unwrap_or_default();
-                    let certain = Access { relation, ..access.clone() };
-                    let guard = if in_body == 1 {
-                        format!("if (!{}) ", self.call(&certain, "has"))
-                    } else {
-                        String::new()
-                    };
-                    let atom = [vec![relation.to_string()], self.args(access)].concat().join(", ");
-                    self.code.line(format!(
-                        "{guard}add_literal((symbol[ATOM_WIDTH]){{{atom}}}, {in_body});"
-                    ));
-                }
+                heads.iter().for_each(|head| self.add_literal(head, false));
+                body.iter().for_each(|atom| self.add_literal(atom, true));
                 self.code.line("end_clause();");
             }
         }
+    }
+
+    fn add_row(&mut self, head: &Access, row: &Row) {
+        let word = self.row(row);
+        let at = self.at;
+        let array = if row.from_delta { "delta" } else { "bits" };
+        let source = format!("{array} + (row{at}_0 + from{at})");
+        let adds = format!("adds_to({source}, bits + (head + from{at}), to{at} - from{at})");
+        self.code.line(format!("int64_t head = {};", self.row_start(head)));
+        self.code.open(format!("if (head != NOWHERE && from{at} < to{at} && {adds})"));
+        self.code.open(format!("for (uint32_t w{at} = from{at}; w{at} < to{at}; w{at}++)"));
+        self.code.line(format!("add_word(&{}, head + w{at}, {word});", self.name(head)));
+    }
+
+    /// An open atom is named by its certain relation. A body leaves out what is certain.
+    fn add_literal(&mut self, access: &Access, in_body: bool) {
+        let plan = &self.pipeline.plan;
+        let relation = plan.certain[plan.relations[access.relation].pred].unwrap_or_default();
+        let certain = Access { relation, ..access.clone() };
+        let guard =
+            if in_body { format!("if (!{}) ", self.call(&certain, "has")) } else { String::new() };
+        let atom = [vec![relation.to_string()], self.args(access)].concat().join(", ");
+        let sign = u8::from(in_body);
+        self.code.line(format!("{guard}add_literal((symbol[ATOM_WIDTH]){{{atom}}}, {sign});"));
     }
 
     fn expr(&self, expr: &Expr<Slot>) -> String {

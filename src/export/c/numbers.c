@@ -8,7 +8,6 @@ enum { NOT_A_NUMBER = 0, UNDEFINED = -1, TOO_LARGE = -2 };
 static int overflowed, met_undefined;
 static relation known_numbers = {.arity = 4};  /* the halves of top and bottom */
 static list number_symbols;                    /* the symbol of each */
-static list computed;                          /* for each symbol past SYMBOLS, its known number */
 
 HELPER value failure(int64_t kind) {
     if (kind == TOO_LARGE) overflowed = 1; else met_undefined = 1;
@@ -80,21 +79,28 @@ HELPER uint32_t known_number(value v) {
     return intern(&known_numbers, (symbol[]){(symbol)(top >> 32), (symbol)top, (symbol)(bottom >> 32), (symbol)bottom});
 }
 
-HELPER value computed_value(uint32_t index) {
-    const symbol *halves = tuple_at(&known_numbers, computed.at[index]);
+HELPER value computed_value(symbol s) {
+    if (made_symbols.at[s - SYMBOLS] == NONE) return (value){0, NOT_A_NUMBER};
+    const symbol *halves = tuple_at(&known_numbers, made_symbols.at[s - SYMBOLS]);
     uint64_t top = (uint64_t)halves[0] << 32 | halves[1], bottom = (uint64_t)halves[2] << 32 | halves[3];
     return (value){top >> 63 ? -(int64_t)(~top + 1) : (int64_t)top, (int64_t)bottom};
 }
 
-/* The number's symbol, or NONE. One that has none yet gets `next`. */
-HELPER symbol symbol_for(value v, symbol next, int is_computed) {
+HELPER void add_number(value v, symbol s) {
+    if (v.bottom > 0 && known_number(v) == number_symbols.count) append(&number_symbols, s);
+}
+
+/* The number's symbol, or NONE if there is no such number. */
+HELPER symbol symbol_of(value v) {
     if (v.bottom <= 0) return NONE;
     uint32_t known = known_number(v);
-    if (known == number_symbols.count) {
-        append(&number_symbols, next);
-        if (is_computed) append(&computed, known);
-    }
+    if (known == number_symbols.count) append(&number_symbols, new_symbol(known));
     return number_symbols.at[known];
+}
+
+HELPER void report_arithmetic(void) {
+    if (met_undefined) fputs("warning: instances whose arithmetic has no value were left out\n", stderr);
+    if (overflowed) give_up("a number does not fit 64 bits");
 }
 
 /* A decimal where one is exact, else 1/3. */

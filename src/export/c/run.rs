@@ -137,26 +137,43 @@ fn read_answers(text: &str, problem: &Problem, symbols: &mut Symbols, outcome: &
     }
     let mut table = Table::new(atom.pred, named.len());
     for line in text.lines().filter(|&line| line != "false") {
-        let row: Vec<Value> =
-            line.split('\t').filter_map(|field| read_value(field, symbols)).collect();
-        if row.len() == named.len() {
-            table.push(&row, None);
+        let fields = line.split('\t').filter(|&field| field != "true");
+        let row: Option<Vec<Value>> = fields.map(|field| read_term(field, symbols)).collect();
+        match row {
+            Some(row) if row.len() == named.len() => table.push(&row, None),
+            _ => outcome.status.doubt("the generated solver printed a line that is no answer"),
         }
     }
     outcome.count = table.len() as u64;
     outcome.answers.push(table);
 }
 
-fn read_value(field: &str, symbols: &mut Symbols) -> Option<Value> {
-    if let Some(handle) = field.strip_prefix('#') {
-        return handle
-            .parse()
-            .ok()
-            .filter(|&handle| (handle as usize) < symbols.count())
-            .map(Value);
+/// Reads such a text as `#7(#3,1/2)`.
+fn read_term(field: &str, symbols: &mut Symbols) -> Option<Value> {
+    let mut values = Vec::new();
+    // Where the arguments of each unfinished term start among the values, after its functor.
+    let mut starts = Vec::new();
+    for piece in field.split_inclusive(['(', ',', ')']) {
+        let constant = piece.trim_end_matches(['(', ',', ')']);
+        if !constant.is_empty() {
+            values.push(read_constant(constant, symbols)?);
+        }
+        if piece.ends_with('(') {
+            starts.push(values.len());
+        } else if piece.ends_with(')') {
+            let args = values.split_off(starts.pop()?);
+            let functor = values.pop()?;
+            values.push(symbols.compound(functor, &args));
+        }
     }
-    let (top, bottom) = field.split_once('/').unwrap_or((field, "1"));
-    let number =
-        Number::parse(top).ok()?.apply(Operator::Divide, &Number::parse(bottom).ok()?).ok()?;
-    Some(symbols.number(number))
+    values.pop().filter(|_| starts.is_empty())
+}
+
+fn read_constant(text: &str, symbols: &mut Symbols) -> Option<Value> {
+    if let Some(handle) = text.strip_prefix('#') {
+        return handle.parse().ok().filter(|&at: &u32| (at as usize) < symbols.count()).map(Value);
+    }
+    let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
+    let number = Number::parse(top).ok()?.apply(Operator::Divide, &Number::parse(bottom).ok()?);
+    Some(symbols.number(number.ok()?))
 }

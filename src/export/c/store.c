@@ -51,6 +51,15 @@ HELPER void append(list *l, uint32_t number) {
     l->at[l->count++] = number;
 }
 
+/* For each symbol that the run has made, the position of its number, or NONE for a term. */
+static list made_symbols;
+
+HELPER symbol new_symbol(uint32_t number) {
+    if (made_symbols.count >= NONE - SYMBOLS) give_up("there are too many symbols");
+    append(&made_symbols, number);
+    return SYMBOLS + (symbol)made_symbols.count - 1;
+}
+
 /* One bit for each atom of the dense relations. An atom is also `fresh` from when it is added until
    it is taken into the `delta`, which is what recursive rules read. */
 static word *bits, *fresh, *delta;

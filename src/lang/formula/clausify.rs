@@ -104,6 +104,18 @@ fn nnf(formula: &Formula, positive: bool) -> Formula {
     }
 }
 
+/// The term with the newest value of each variable put in.
+fn put(term: &Term, values: &[(Var, Term)]) -> Term {
+    match term {
+        Term::Var(var) => {
+            values.iter().rfind(|(own, _)| own == var).map_or(term, |(_, value)| value).clone()
+        }
+        Term::Apply(name, args) => {
+            Term::Apply(*name, args.iter().map(|a| put(a, values)).collect())
+        }
+    }
+}
+
 impl Work<'_> {
     fn name_for(&mut self, vars: Vec<Var>) -> Formula {
         Formula::Atom(
@@ -145,17 +157,6 @@ impl Work<'_> {
     /// A witness depends only on the variables that are free in its formula. Each universal
     /// variable is renamed, since an equivalence has made copies of its quantifier.
     fn skolemize(&mut self, formula: &Formula, values: &mut Vec<(Var, Term)>) -> Formula {
-        fn put(term: &Term, values: &[(Var, Term)]) -> Term {
-            match term {
-                Term::Var(var) => values
-                    .iter()
-                    .rfind(|pair| pair.0 == *var)
-                    .map_or(term.clone(), |pair| pair.1.clone()),
-                Term::Apply(name, args) => {
-                    Term::Apply(*name, args.iter().map(|arg| put(arg, values)).collect())
-                }
-            }
-        }
         match formula {
             Formula::Atom(pred, args) => {
                 Formula::Atom(*pred, args.iter().map(|arg| put(arg, values)).collect())
@@ -166,18 +167,12 @@ impl Work<'_> {
             Formula::Not(inner) => self.skolemize(inner, values).negated(),
             Formula::Forall(vars, inner) | Formula::Exists(vars, inner) => {
                 let mut needed = Vec::new();
-                formula
-                    .free_variables()
-                    .into_iter()
-                    .for_each(|var| put(&Term::Var(var), values).add_variables(&mut needed));
+                for free in formula.free_variables() {
+                    put(&Term::Var(free), values).add_variables(&mut needed);
+                }
+                let exists = matches!(formula, Formula::Exists(..));
                 for &var in vars {
-                    values.push((
-                        var,
-                        self.stand_in(
-                            var,
-                            matches!(formula, Formula::Exists(..)).then_some(&needed),
-                        ),
-                    ));
+                    values.push((var, if exists { self.witness(&needed) } else { self.copy(var) }));
                 }
                 let inner = self.skolemize(inner, values);
                 values.truncate(values.len() - vars.len());
@@ -190,16 +185,29 @@ impl Work<'_> {
         }
     }
 
-    fn stand_in(&mut self, var: Var, depends_on: Option<&Vec<Var>>) -> Term {
-        let Some(vars) = depends_on else {
-            self.names.push(self.names[var as usize]);
-            return Term::Var(self.names.len() as Var - 1);
-        };
+    fn copy(&mut self, var: Var) -> Term {
+        self.names.push(self.names[var as usize]);
+        Term::Var(self.names.len() as Var - 1)
+    }
+
+    fn witness(&mut self, depends_on: &[Var]) -> Term {
         let name = format!("sk{}", self.symbols.fresh_number("sk"));
-        Term::Apply(
-            self.symbols.of_kind(Kind::Witness, &name),
-            vars.iter().map(|&var| Term::Var(var)).collect(),
-        )
+        let args = depends_on.iter().map(|&var| Term::Var(var)).collect();
+        Term::Apply(self.symbols.of_kind(Kind::Witness, &name), args)
+    }
+
+    /// An atom that implies the part, whose clauses are given. A variable that occurs nowhere else
+    /// stays quantified inside the part.
+    fn define(&mut self, part: &Formula, clauses: Vec<Disjunction>) -> Formula {
+        let mut inside = vec![0; self.names.len()];
+        count_variables(part, &mut inside);
+        let mut shared = part.free_variables();
+        shared.retain(|&var| inside[var as usize] < self.occurrences[var as usize]);
+        let name = self.name_for(shared);
+        for literals in clauses {
+            self.clauses.push([vec![(false, name.clone())], literals].concat());
+        }
+        name
     }
 
     fn distribute(&mut self, formula: &Formula) -> Vec<Disjunction> {
@@ -215,21 +223,7 @@ impl Work<'_> {
         for part in parts {
             let mut options = self.distribute(part);
             if all.len() > 1 && options.len() > 1 && all.len() * options.len() > MOST_DISTRIBUTED {
-                // A variable that occurs nowhere else stays quantified inside the part.
-                let mut inside = vec![0; self.names.len()];
-                count_variables(part, &mut inside);
-                let shared = part
-                    .free_variables()
-                    .into_iter()
-                    .filter(|&var| inside[var as usize] < self.occurrences[var as usize])
-                    .collect();
-                let name = self.name_for(shared);
-                self.clauses.extend(
-                    options
-                        .into_iter()
-                        .map(|literals| [vec![(false, name.clone())], literals].concat()),
-                );
-                options = vec![vec![(true, name)]];
+                options = vec![vec![(true, self.define(part, options))]];
             }
             all = all
                 .iter()
@@ -243,44 +237,26 @@ impl Work<'_> {
 
     /// `None` for a tautology.
     fn clause(&mut self, literals: &Disjunction, place: Place) -> Option<Clause> {
-        let (mut clause, mut flat) =
-            (Clause { place: Some(place), ..Clause::default() }, Vec::<(Term, logic::Term)>::new());
-        let vars = Formula::Or(literals.iter().map(|literal| literal.1.clone()).collect())
-            .free_variables();
-        flat.extend(
-            vars.iter().zip(0..).map(|(&var, index)| (Term::Var(var), logic::Term::Var(index))),
-        );
-        clause.vars.extend(vars.iter().map(|&var| self.names[var as usize]));
-        for (at, (sign, atom)) in
-            literals.iter().enumerate().filter(|(at, literal)| !literals[..*at].contains(literal))
-        {
+        let atoms = literals.iter().map(|(_, atom)| atom.clone()).collect();
+        let vars = Formula::Or(atoms).free_variables();
+        let names = vars.iter().map(|&var| self.names[var as usize]).collect();
+        let mut clause = Clause { vars: names, place: Some(place), ..Clause::default() };
+        let mut flat: Vec<(Term, logic::Term)> =
+            vars.iter().zip(0..).map(|(&var, at)| (Term::Var(var), logic::Term::Var(at))).collect();
+        for (at, literal @ (sign, atom)) in literals.iter().enumerate() {
             if literals[..at].contains(&(!sign, atom.clone())) {
                 return None;
             }
-            let args: Vec<logic::Term> = atom
-                .terms()
-                .iter()
-                .map(|term| self.flatten(term, &mut flat, &mut clause))
-                .collect();
-            match (atom, sign) {
-                (Formula::Atom(pred, _), true) => clause.heads.push(Atom::new(*pred, args)),
-                (Formula::Atom(pred, _), false) => {
-                    clause.body.push(Literal::Atom(Atom::new(*pred, args)))
-                }
-                (Formula::Compare(comparator, _), _) => {
-                    let comparator = if *sign { comparator.opposite() } else { *comparator };
-                    clause.body.push(Literal::Compare(Comparison {
-                        comparator,
-                        left: Expr::Leaf(args[0]),
-                        right: Expr::Leaf(args[1]),
-                    }));
-                }
-                _ => {}
+            if !literals[..at].contains(literal) {
+                let args = atom.terms().iter().map(|t| self.flatten(t, &mut flat, &mut clause));
+                let args = args.collect();
+                add_literal(&mut clause, literal, args);
             }
         }
         Some(clause)
     }
 
+    /// `flat` has what stands in the clause for each variable and for each term built so far.
     fn flatten(
         &mut self,
         term: &Term,
@@ -311,5 +287,19 @@ impl Work<'_> {
                 whole
             }
         }
+    }
+}
+
+/// A comparison can only be a condition, so one that is asserted becomes its opposite.
+fn add_literal(clause: &mut Clause, (sign, atom): &(bool, Formula), args: Vec<logic::Term>) {
+    match *atom {
+        Formula::Atom(pred, _) if *sign => clause.heads.push(Atom::new(pred, args)),
+        Formula::Atom(pred, _) => clause.body.push(Literal::Atom(Atom::new(pred, args))),
+        Formula::Compare(comparator, _) => clause.body.push(Literal::Compare(Comparison {
+            comparator: if *sign { comparator.opposite() } else { comparator },
+            left: Expr::Leaf(args[0]),
+            right: Expr::Leaf(args[1]),
+        })),
+        _ => {}
     }
 }

@@ -11,11 +11,20 @@ pub use clausify::{Clausified, clausify};
 pub use read::Reader;
 
 use crate::logic::{
-    Clause, Comparator, Knowledge, Literal, Place, Pred, Query, Role, Symbols, Syntax, Value, Var,
+    Clause, Comparator, Constant, Kind, Knowledge, Literal, Place, Pred, Query, Role, Symbols,
+    Syntax, Value, Var,
 };
 
-/// The predicate of real equality, under which distinct names may be one thing.
-pub const EQUALS: &str = "=";
+/// The predicate of real equality, under which distinct names may be one thing. Its name is of a
+/// kind that no user can write.
+pub fn equals(symbols: &mut Symbols) -> Pred {
+    let name = symbols.of_kind(Kind::Invented, "=");
+    symbols.predicate_named(name, 2, Role::User)
+}
+
+pub fn is_equals(pred: Pred, symbols: &Symbols) -> bool {
+    symbols.get(symbols.pred_symbol(pred)) == Constant::Invented("=")
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {

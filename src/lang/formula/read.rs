@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::grammar::{AND, EXISTS, FORALL, NOT, Node, OR, Tag};
-use super::{EQUALS, Formula, Term};
+use super::{Formula, Term, equals};
 use crate::lang::MAX_DISJUNCTS;
 use crate::lang::qa::MAX_ARITY;
 use crate::lang::qa::lexer::{normalized, unescape};
@@ -19,6 +19,18 @@ pub struct Reader<'a> {
     pub names: Vec<Value>,
     /// The free variables, and then those of the enclosing quantifiers.
     scope: Vec<Var>,
+}
+
+fn comparator(sign: &str) -> Option<Comparator> {
+    Some(match sign {
+        "=" => Comparator::Equal,
+        "!=" | "\\=" | "≠" => Comparator::NotEqual,
+        "<" => Comparator::Less,
+        "=<" | "≤" => Comparator::LessOrEqual,
+        ">" => Comparator::Greater,
+        ">=" | "≥" => Comparator::GreaterOrEqual,
+        _ => return None,
+    })
 }
 
 impl<'a> Reader<'a> {
@@ -130,36 +142,21 @@ impl<'a> Reader<'a> {
         sides: &[Node],
         subject: Option<&Term>,
     ) -> Read<Formula> {
-        let comparator = match (token.text, sides, subject) {
+        match (token.text, sides, subject) {
             (":", [term, concept], None) => {
-                return self.term(term).and_then(|term| self.formula(concept, Some(&term)));
+                let term = self.term(term)?;
+                return self.formula(concept, Some(&term));
             }
             ("<:" | "⊑" | "<:>" | "≡", _, None) => {
                 let var = self.fresh("X");
-                return Ok(Formula::Forall(
-                    vec![var],
-                    Box::new(self.connective(token, sides, Some(&Term::Var(var)))?),
-                ));
+                let inner = self.connective(token, sides, Some(&Term::Var(var)))?;
+                return Ok(Formula::Forall(vec![var], Box::new(inner)));
             }
-            ("=", ..) => Some(Comparator::Equal),
-            ("!=" | "\\=" | "≠", ..) => Some(Comparator::NotEqual),
-            ("<", ..) => Some(Comparator::Less),
-            ("=<" | "≤", ..) => Some(Comparator::LessOrEqual),
-            (">", ..) => Some(Comparator::Greater),
-            (">=" | "≥", ..) => Some(Comparator::GreaterOrEqual),
-            _ => None,
-        };
-        if let Some(comparator) = comparator {
-            let terms = [self.term(&sides[0])?, self.term(&sides[1])?];
-            return Ok(match (self.tptp, comparator) {
-                (true, Comparator::Equal) => {
-                    Formula::Atom(self.symbols.predicate(EQUALS, 2), terms.into())
-                }
-                (true, Comparator::NotEqual) => {
-                    Formula::Atom(self.symbols.predicate(EQUALS, 2), terms.into()).negated()
-                }
-                _ => Formula::Compare(comparator, terms),
-            });
+            (sign, [left, right], _) if let Some(comparator) = comparator(sign) => {
+                let terms = [self.term(left)?, self.term(right)?];
+                return Ok(self.comparison(comparator, terms));
+            }
+            _ => {}
         }
         if sides.len() > MAX_DISJUNCTS && !AND.contains(&token.text) {
             return self.refuse(
@@ -190,6 +187,16 @@ impl<'a> Reader<'a> {
         })
     }
 
+    fn comparison(&mut self, comparator: Comparator, terms: [Term; 2]) -> Formula {
+        match comparator {
+            Comparator::Equal if self.tptp => Formula::Atom(equals(self.symbols), terms.into()),
+            Comparator::NotEqual if self.tptp => {
+                self.comparison(Comparator::Equal, terms).negated()
+            }
+            _ => Formula::Compare(comparator, terms),
+        }
+    }
+
     /// The atom that says that the role links the two.
     pub fn role(&mut self, node: &Node, from: Term, to: Term) -> Read<Formula> {
         match (node.tag, node.token.text, &node.children[..]) {
@@ -209,26 +216,32 @@ impl<'a> Reader<'a> {
     ) -> Read<Formula> {
         let (binders, inner) = children.split_at(children.len() - 1);
         let universal = FORALL.contains(&token.text) && !EXISTS.contains(&token.text);
-        let (vars, inner) = match (binders[0].token.class == Class::Variable, subject) {
+        let quantified = if universal { Formula::Forall } else { Formula::Exists };
+        match (binders[0].token.class == Class::Variable, subject) {
             (true, None) => {
-                let vars: Vec<Var> = binders.iter().map(|binder| self.fresh(binder.token.text)).collect();
+                let vars: Vec<Var> = binders.iter().map(|var| self.fresh(var.token.text)).collect();
                 self.scope.extend(&vars);
                 let inner = self.formula(&inner[0], None)?;
                 self.scope.truncate(self.scope.len() - vars.len());
-                (vars, inner)
+                Ok(quantified(vars, Box::new(inner)))
             }
             (false, Some(subject)) => {
                 let var = self.fresh("Y");
-                let (link, filler) = (self.role(&binders[0], subject.clone(), Term::Var(var))?, self.formula(&inner[0], Some(&Term::Var(var)))?);
-                (vec![var], if universal { link.implies(filler) } else { Formula::And(vec![link, filler]) })
+                let link = self.role(&binders[0], subject.clone(), Term::Var(var))?;
+                let filler = self.formula(&inner[0], Some(&Term::Var(var)))?;
+                let inner = if universal { link.implies(filler) } else { Formula::And(vec![link, filler]) };
+                Ok(quantified(vec![var], Box::new(inner)))
             }
-            (true, Some(_)) => return self.refuse(binders[0].token, "a concept has no variables", "a role starts with a small letter, as in `some hasChild.Person`"),
-            (false, None) => return self.refuse(token, "this is a concept, so it is neither true nor false", "say whose it is, as in `ann : some hasChild.Person`; a variable starts with a capital"),
-        };
-        Ok(if universal {
-            Formula::Forall(vars, Box::new(inner))
-        } else {
-            Formula::Exists(vars, Box::new(inner))
-        })
+            (true, Some(_)) => self.refuse(
+                binders[0].token,
+                "a concept has no variables",
+                "a role starts with a small letter, as in `some hasChild.Person`",
+            ),
+            (false, None) => self.refuse(
+                token,
+                "this is a concept, so it is neither true nor false",
+                "say whose it is, as in `ann : some hasChild.Person`; a variable starts with a capital",
+            ),
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Which predicate depends on which.
 
-use crate::logic::{Clause, Pred, PredMap, Role};
+use crate::logic::{Atom, Clause, Pred, PredMap, Role};
+use crate::pipeline::dependencies::Group;
 use crate::pipeline::{Dependencies, Program};
 use crate::view::{Doc, Line, Style, View, count, dim, line, styled};
 
@@ -29,70 +30,61 @@ pub struct Graph {
     pub left_out: usize,
 }
 
-pub fn of(view: &View, program: &Program) -> Graph {
-    let (dependencies, mut graph) = (Dependencies::of(program), Graph::default());
-    let (mut vertex, mut layers) =
-        (PredMap::<Option<usize>>::default(), PredMap::<usize>::default());
-    let above = |layers: &PredMap<usize>, clause: &Clause| {
-        clause.conditions().map(|atom| layers[atom.pred]).max().unwrap_or(0)
+/// What the edges of the negative clauses start from.
+const NEGATIVE: &str = "negative clauses";
+
+fn label(view: &View, pred: Pred) -> String {
+    match view.symbols.role(pred) {
+        Role::Auxiliary => "(a part)".into(),
+        Role::Triple => "(any triple)".into(),
+        Role::Asserted => "(any triple concluded)".into(),
+        _ => view.signature(pred).plain(),
+    }
+}
+
+fn note(group: &Group, program: &Program) -> String {
+    let by_cases = group.clauses.iter().any(|&at| program.clauses[at].heads.len() > 1);
+    let note = match (by_cases, group.negative_loop) {
+        (true, true) => "by cases, loop through not",
+        (true, false) => "by cases",
+        (false, true) => "loop through not",
+        (false, false) if group.recursive => "recursive",
+        (false, false) => "",
     };
-    for group in &dependencies.groups {
-        let clauses = || group.clauses.iter().map(|&at| &*program.clauses[at]);
-        let layer = 1 + clauses().map(|clause| above(&layers, clause)).max().unwrap_or(0);
-        let traits = [
-            (clauses().any(|c| c.heads.len() > 1), "by cases"),
-            (
-                group.recursive && !group.negative_loop && clauses().all(|c| c.heads.len() == 1),
-                "recursive",
-            ),
-            (group.negative_loop, "loop through not"),
-        ];
-        let note = traits
-            .iter()
-            .filter(|entry| entry.0)
-            .map(|entry| entry.1)
-            .collect::<Vec<_>>()
-            .join(", ");
+    note.into()
+}
+
+pub fn of(view: &View, program: &Program) -> Graph {
+    let mut graph = Graph::default();
+    let mut vertices = PredMap::<Option<usize>>::default();
+    // For each predicate, the lowest layer of whatever uses it.
+    let mut above = PredMap::<usize>::default();
+    let layer_of = |above: &PredMap<usize>, clause: &Clause| {
+        clause.conditions().map(|atom| above[atom.pred]).max().unwrap_or(0)
+    };
+    for group in &Dependencies::of(program).groups {
+        let layers = group.clauses.iter().map(|&at| layer_of(&above, &program.clauses[at]));
+        let layer = layers.max().unwrap_or(0);
         for &pred in &group.preds {
-            layers[pred] = layer;
-            if graph.vertices.len() == MOST_VERTICES {
-                graph.left_out += 1;
-                continue;
-            }
-            vertex[pred] = Some(graph.vertices.len());
-            let label = if view.symbols.role(pred) == Role::Auxiliary {
-                "(a part)".into()
+            above[pred] = layer + 1;
+            if graph.vertices.len() < MOST_VERTICES {
+                vertices[pred] = Some(graph.add(label(view, pred), layer, note(group, program)));
             } else {
-                view.signature(pred).plain()
-            };
-            graph.vertices.push(Vertex { label, layer: layer - 1, note: note.clone() });
+                graph.left_out += 1;
+            }
         }
     }
-    let negative = || program.clauses.iter().filter(|clause| clause.heads.is_empty());
-    let guard = negative().map(|clause| above(&layers, clause)).max().map(|layer| {
-        graph.vertices.push(Vertex {
-            label: "negative clauses".into(),
-            layer,
-            note: String::new(),
-        });
-        graph.vertices.len() - 1
-    });
+    let negative = program.clauses.iter().filter(|clause| clause.heads.is_empty());
+    let layer = negative.map(|clause| layer_of(&above, clause)).max();
+    let guard = layer.map(|layer| graph.add(NEGATIVE.into(), layer, String::new()));
     for clause in &program.clauses {
-        let heads = clause
-            .heads
-            .iter()
-            .filter_map(|head| vertex[head.pred])
-            .chain(guard.filter(|_| clause.heads.is_empty()));
-        let uses = || {
-            clause
-                .body_atoms()
-                .map(|a| (a.pred, false))
-                .chain(clause.negated_atoms().map(|a| (a.pred, true)))
-        };
-        let edge = |from: usize, (pred, negated): (Pred, bool)| {
-            Some(Edge { from, to: vertex[pred]?, negated })
-        };
-        graph.edges.extend(heads.flat_map(|from| uses().filter_map(move |used| edge(from, used))));
+        let heads = clause.heads.iter().filter_map(|head| vertices[head.pred]);
+        for from in heads.chain(guard.filter(|_| clause.heads.is_empty())) {
+            let edge =
+                |atom: &Atom, negated| Some(Edge { from, to: vertices[atom.pred]?, negated });
+            graph.edges.extend(clause.body_atoms().filter_map(|atom| edge(atom, false)));
+            graph.edges.extend(clause.negated_atoms().filter_map(|atom| edge(atom, true)));
+        }
     }
     graph.edges.sort();
     graph.edges.dedup();
@@ -100,31 +92,28 @@ pub fn of(view: &View, program: &Program) -> Graph {
 }
 
 impl Graph {
+    fn add(&mut self, label: String, layer: usize, note: String) -> usize {
+        self.vertices.push(Vertex { label, layer, note });
+        self.vertices.len() - 1
+    }
+
+    fn row(&self, at: usize) -> Vec<Line> {
+        let name = |at: usize| styled(Style::Predicate, &self.vertices[at].label);
+        let used = |edge: &Edge| {
+            line![styled(Style::Keyword, if edge.negated { "not " } else { "" }), name(edge.to)]
+        };
+        let uses = Line::join(self.edges.iter().filter(|edge| edge.from == at).map(used), ", ");
+        let arrow = if uses.0.is_empty() { "" } else { "──▶ " };
+        let Vertex { layer, note, .. } = &self.vertices[at];
+        let note = dim(if note.is_empty() { String::new() } else { format!("  ({note})") });
+        vec![dim(format!("layer {layer}")), name(at), line![arrow, uses, note]]
+    }
+
     pub fn as_text(&self) -> Doc {
         let mut order: Vec<usize> = (0..self.vertices.len()).collect();
         order.sort_by_key(|&at| std::cmp::Reverse(self.vertices[at].layer));
-        let name = |at: usize| styled(Style::Predicate, &self.vertices[at].label);
-        let row = |at: usize| {
-            let Vertex { layer, note, .. } = &self.vertices[at];
-            let edges = self.edges.iter().filter(|edge| edge.from == at);
-            let uses = Line::join(
-                edges.map(|edge| {
-                    line![
-                        styled(Style::Keyword, if edge.negated { "not " } else { "" }),
-                        name(edge.to)
-                    ]
-                }),
-                ", ",
-            );
-            let note = dim(if note.is_empty() { String::new() } else { format!("  ({note})") });
-            vec![
-                dim(format!("layer {layer}")),
-                name(at),
-                line![if uses.0.is_empty() { "" } else { "──▶ " }, uses, note],
-            ]
-        };
         let mut doc = Doc::of(dim("An arrow goes from a predicate to those that its clauses use."));
-        doc.table(order.into_iter().map(row).collect());
+        doc.table(order.into_iter().map(|at| self.row(at)).collect());
         if self.left_out > 0 {
             doc.text(dim(format!("{} are not drawn.", count(self.left_out, "higher predicate"))));
         }

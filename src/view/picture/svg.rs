@@ -78,7 +78,7 @@ pub fn svg(picture: &Picture) -> String {
             );
         }
         Picture::Graph(graph) => draw_graph(graph, &mut canvas),
-        Picture::Grid(panels) => panels.iter().for_each(|panel| draw_panel(panel, &mut canvas)),
+        Picture::Grid(panels) => draw_grid(panels, &mut canvas),
     }
     let (width, height) = (canvas.width + GAP, canvas.height + GAP);
     format!(
@@ -196,6 +196,21 @@ fn draw_graph(graph: &Graph, canvas: &mut Canvas) {
             r#"<path class="{}" d="{route}" marker-end="url(#qa-tip)"/>"#,
             if edge.negated { "not" } else { "" }
         );
+    }
+}
+
+fn draw_grid(panels: &[Panel], canvas: &mut Canvas) {
+    panels.iter().for_each(|panel| draw_panel(panel, canvas));
+    let y = canvas.height + GAP;
+    let mut x = GAP;
+    for (class, meaning) in
+        [("on", "true"), ("off", "false"), ("", "not set; the number is the bit")]
+    {
+        let _ = write!(canvas.body, r#"<g class="{class}">"#);
+        canvas.boxed((x, y), (GAP, GAP), &[]);
+        canvas.body += "</g>";
+        canvas.text((x + 1.5 * GAP, y + 12.0), "start", "", meaning);
+        x += text_width(meaning) + 3.0 * GAP;
     }
 }
 

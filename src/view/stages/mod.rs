@@ -10,9 +10,9 @@ use serde_json::{Value as Json, json};
 
 use super::knowledge::census;
 use super::{
-    Doc, Line, View, code, count, dim, heading, highlight, line, number, styled, terminal,
+    Doc, Line, Style, View, code, count, dim, heading, highlight, line, number, styled, terminal,
 };
-use crate::engine::Problem;
+use crate::engine::{Engine, Problem, Refusal};
 use crate::export::c;
 use crate::lang::psoa::{self, passes::PASSES};
 use crate::logic::Query;
@@ -70,7 +70,7 @@ pub const STAGES: &[Stage] = &[
     stage("approx", "the clauses over one set for each argument",
         Show::Bits(sets::approx, |p| count(p.approx.len(), "clause") + " over sets")),
     stage("support", "the atoms that a model could hold",
-        Show::Bits(sets::support, |p| sets::support_size(p).map_or("open-ended".into(), |size| number(size) + " atoms"))),
+        Show::Bits(sets::support, |p| sets::support_size(p).map_or("open-ended".into(), |size| number(size) + if size == 1.0 { " atom" } else { " atoms" }))),
     stage("address", "symbol numbers, and the bit of each atom", Show::Bits(bits::address, bits::address_size)),
     stage("limit", "the clauses over addresses, with each variable's range",
         Show::Bits(bits::limit, |p| count(p.limited.iter().flat_map(|l| &l.ranges).count(), "clause") + " over addresses")),
@@ -108,29 +108,16 @@ pub fn overview(view: &View, title: &str, problem: &Problem, subject: Option<&Su
         (Show::Psoa(_), _) if psoa::is_used(view.knowledge) => Some(stage.summary.into()),
         _ => None,
     };
-    let row = |(index, (name, size)): (usize, (&str, String))| {
-        vec![
-            line![dim(if index == 0 { "  " } else { "↓ " }), styled(super::Style::Keyword, name)],
-            Line::from(size),
-        ]
-    };
-    doc.table(
-        STAGES
-            .iter()
-            .filter_map(|stage| Some((stage.name, size(stage)?)))
-            .enumerate()
-            .map(row)
-            .collect(),
-    );
-    doc.text(format!(
-        "The engine is `{}`: {}.",
-        if problem.options.engine != crate::engine::Engine::Backward {
-            "models"
-        } else {
-            "backward"
-        },
-        problem.reason
-    ));
+    let mut rows = Vec::new();
+    for stage in STAGES {
+        if let Some(size) = size(stage) {
+            let arrow = dim(if rows.is_empty() { "  " } else { "↓ " });
+            rows.push(vec![line![arrow, styled(Style::Keyword, stage.name)], Line::from(size)]);
+        }
+    }
+    doc.table(rows);
+    let engine = if problem.options.engine == Engine::Backward { "backward" } else { "models" };
+    doc.text(format!("The engine is `{engine}`: {}.", problem.reason));
     if problem.deepens {
         doc.text("It deepens terms step by step and makes instances lazily, so it has no plan over bits.");
     }
@@ -147,32 +134,26 @@ pub fn as_json(view: &View, pipeline: Option<&Pipeline>, name: &str, doc: &Doc) 
 }
 
 fn generated(view: &View, subject: &Subject) -> Doc {
-    let source = match c::export(
-        subject.pipeline,
-        subject.title,
-        &|value| view.value(value),
-        view.symbols,
-    ) {
+    let spell = |value| view.value(value);
+    let source = match c::export(subject.pipeline, subject.title, &spell, view.symbols) {
         Ok(source) => source,
-        Err(refusal) => {
-            return Doc::of(format!(
-                "There is no C for this problem: {} ({}).",
-                refusal.message,
-                view.cite(refusal.place)
-            ));
+        Err(Refusal { message, place, .. }) => {
+            let place = view.cite(place);
+            return Doc::of(format!("There is no C for this problem: {message} ({place})."));
         }
     };
-    let start = source.find(c::CLAUSES_START).unwrap_or(0);
-    let (mut doc, lines) =
-        (Doc::of(heading("The generated solver, from its clauses on")), source[start..].lines());
+    let (before, clauses) = source.split_at(source.find(c::CLAUSES_START).unwrap_or(0));
+    let mut doc = Doc::of(heading("The generated solver, from its clauses on"));
     doc.text(dim(format!(
         "Before this come {} of run time, addresses and facts; `:export c FILE` writes it all.",
-        count(source[..start].lines().count(), "line")
+        count(before.lines().count(), "line")
     )));
     // Lines of code are short, so a page takes more of them.
-    let (skip, take) = (view.page.skip.saturating_mul(3), view.page.take.saturating_mul(3));
-    lines.clone().skip(skip).take(take).for_each(|line| doc.raw(highlight::c_line(line)));
-    match lines.count().saturating_sub(skip.saturating_add(take)) {
+    let shown = view.page.skip.saturating_mul(3)..view.page.end().saturating_mul(3);
+    for line in clauses.lines().take(shown.end).skip(shown.start) {
+        doc.raw(highlight::c_line(line));
+    }
+    match clauses.lines().count().saturating_sub(shown.end) {
         0 => {}
         rest => doc.text(view.rest(rest)),
     }

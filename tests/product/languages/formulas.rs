@@ -86,6 +86,52 @@ fn invented_things_are_never_answers() {
 fn a_witness_may_be_one_of_the_named_things() {
     let file = kb("exists X: thief(X). forall X: thief(X) -> X = bob | X = cy. met(bob).");
     file.gives("thief(X)", &[]).gives("met(X)", &["bob"]);
+    file.gives("thief(bob) | thief(cy)", &["yes"]);
+    let file = kb("exists X: thief(X). forall X: thief(X) -> X = bob.");
+    file.gives("thief(X)", &["bob"]).shell(":why thief(bob)").says("a law of equality");
+    kb("exists X: X = bob & X = cy.").ask("p", &[]).exits(4);
+}
+
+#[test]
+fn the_dreadbury_murder_is_solved_with_unique_names_too() {
+    kb("exists X: lives(X) & killed(X, agatha).
+        forall X: lives(X) <-> X = agatha | X = butler | X = charles.
+        forall X, Y: killed(X, Y) -> hates(X, Y) & ~richer(X, Y).
+        forall X: hates(agatha, X) -> ~hates(charles, X).
+        forall X: X != butler -> hates(agatha, X).
+        forall X: ~richer(X, agatha) | hates(agatha, X) -> hates(butler, X).
+        forall X: exists Y: ~hates(X, Y).")
+    .gives("killed(X, agatha)", &["agatha"]);
+}
+
+#[test]
+fn witnesses_are_not_counted() {
+    let file = kb("exists X: thief(X). thief(bob). Thief <: some knows.Thief. thief(X) -> sly(X).");
+    file.ask("sly(X)", &["--count"]).exits(0).prints("1\n");
+}
+
+#[test]
+fn the_deepening_search_has_a_trace() {
+    kb(PARENTS)
+        .shell(":trace on\n?- Person(X).")
+        .says("try terms up to depth 2")
+        .says("fire line 1 with X=ann: Person(sk1(ann))")
+        .says("try a model of 2 things");
+}
+
+#[test]
+fn the_deepening_search_warns_of_arithmetic_without_a_value() {
+    let file = kb("n(0). n(s(X)) | stop :- n(X). :- stop, n(X), X = s(0). bad(Y) :- n(X), Y = 1 / X.");
+    file.ask("bad(Y)", &["--set=term-depth=3"]).warns("a division by zero");
+}
+
+#[test]
+fn an_incomplete_search_explains_nothing_away() {
+    for call in ["why", "whynot"] {
+        let options = ["-q", "thing(b)", "--format=json", "--set=term-depth=3"];
+        let run = kb(ENDLESS_ORDER).run(&[&[call], &options[..]].concat()).exits(3);
+        assert_eq!(run.json()["verdict"], "unknown");
+    }
 }
 
 #[test]
@@ -159,6 +205,10 @@ fn explanations_cite_formulas_and_show_a_finite_model() {
 #[test]
 fn the_generated_c_covers_what_needs_no_deepening() {
     Sandbox::new().solve_in_c(&["oedipus-dl.qa"]).exits(0).prints("io\n");
+    Sandbox::new().solve_in_c(&["steamroller.qa"]).exits(0).prints("true\n");
+    let file = kb("man(al). mother(bo, cy). forall X: man(X) -> exists Y: mother(X, Y).");
+    file.sandbox.solve_in_c(&["kb.qa", "-q", "mother(X, Y)"]).exits(0).prints("bo\tcy\n");
+    kb("p -> q. p.").sandbox.solve_in_c(&["kb.qa", "-q", "q"]).exits(0).prints("true\n");
     kb(PARENTS).run(&["export", "--to=c", "-q", "X : Person"]).exits(1).warns("deepened");
 }
 

@@ -106,3 +106,9 @@ fn views() {
     let search = [":picture graph", ":set semantics mh", ":trace on", "?- sunscreen."];
     snapshot("trace-holiday", "holiday.qa", &search);
 }
+
+#[test]
+fn a_list_without_models_says_what_is_at_fault() {
+    let file = File::new("kb.qa", "a :- not b. b :- not a. c :- not c.");
+    file.shell(":set semantics stable\n:models").says("no stable model").says("c :- not c.");
+}

@@ -106,3 +106,17 @@ fn an_unsettled_problem_gets_no_verdict() {
     let run = File::new("task.p", text).run(&["prove", "--timeout=0.5"]).exits(3);
     assert!(run.out.contains("Timeout") || run.out.contains("GaveUp"), "{}", run.out);
 }
+
+#[test]
+fn a_question_is_a_theorem_even_if_its_answer_has_no_name() {
+    let file = File::new("kb.p", "fof(a, axiom, ?[X]: p(X)). fof(b, question, ?[X]: p(X)).");
+    file.run(&["prove"]).exits(0).says("status Theorem");
+}
+
+#[test]
+fn real_equality_is_not_exported_as_a_plain_predicate() {
+    let file = File::new("kb.p", "cnf(a, axiom, a = b). cnf(b, axiom, p(a)).");
+    for target in ["--to=qa", "--to=prolog", "--to=asp"] {
+        file.run(&["export", target, "-q", "p(b)"]).exits(1).warns("real equality");
+    }
+}

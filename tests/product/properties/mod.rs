@@ -7,6 +7,7 @@ mod formulas;
 mod joins;
 mod models;
 mod negation;
+mod terms;
 
 use qa_repl::{Reasoner, Status};
 

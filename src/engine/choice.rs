@@ -1,0 +1,195 @@
+//! Chooses the semantics, the engine and the method that suit a problem, or refuses those asked for.
+
+use std::sync::Arc;
+
+use super::{Engine, Problem, Refusal, Semantics, backward, first_order};
+use crate::logic::{Clause, Role, Symbols};
+use crate::pipeline::{Dependencies, Program};
+
+fn refuse<T>(clause: Option<&Clause>, message: &str, help: &'static str) -> Result<T, Refusal> {
+    Err(Refusal { message: message.into(), help, place: clause.and_then(|clause| clause.place) })
+}
+
+fn find(program: &Program, test: impl Fn(&Clause) -> bool) -> Option<&Clause> {
+    program.clauses.iter().map(Arc::as_ref).find(|clause| test(clause))
+}
+
+fn builds(clause: &Clause) -> bool {
+    clause.builds().next().is_some()
+}
+
+fn compares(clause: &Clause) -> bool {
+    clause.comparisons().next().is_some()
+}
+
+fn with_builtin<'p>(program: &'p Program, symbols: &Symbols) -> Option<&'p Clause> {
+    find(program, |clause| clause.conditions().any(|atom| symbols.is_builtin(atom.pred)))
+}
+
+fn has_unbound_variable(program: &Program, symbols: &Symbols) -> bool {
+    let mut atoms = program.clauses.iter().flat_map(|clause| clause.body_atoms());
+    atoms.any(|atom| symbols.role(atom.pred) == Role::Universe)
+}
+
+fn has_negative_loop(program: &Program) -> bool {
+    program.has_negation() && Dependencies::of(program).negative_loops().next().is_some()
+}
+
+/// Whether the terms that the clauses build have a greatest depth: no term comes back round to the
+/// clause that built it, and no variable ranges over all terms.
+fn terms_end(program: &Program, symbols: &Symbols) -> bool {
+    let dependencies = Dependencies::of(program);
+    let recurs = |clause: &Clause| {
+        let own = clause.heads.first().and_then(|head| dependencies.index(head.pred));
+        own.is_some() && clause.body_atoms().any(|atom| dependencies.index(atom.pred) == own)
+    };
+    !has_unbound_variable(program, symbols)
+        && find(program, |clause| builds(clause) && recurs(clause)).is_none()
+}
+
+impl Problem {
+    pub(super) fn choose_methods(&mut self, symbols: &Symbols) -> Result<(), Refusal> {
+        self.options.semantics = self.choose_semantics()?;
+        self.options.pipeline.keep_satisfied = self.options.semantics == Semantics::Mh;
+        let relevant = self.relevant(symbols);
+        self.options.backward.ranges_over_universe = !self.ranges_over_terms(&relevant, symbols);
+        self.check_engine(&relevant, symbols)?;
+        if self.options.engine == Engine::Auto {
+            (self.options.engine, self.reason) = self.best_engine(&relevant, symbols);
+        }
+        self.deepens =
+            self.options.engine != Engine::Backward && self.must_deepen(&relevant, symbols)?;
+        Ok(())
+    }
+
+    /// The problem for the model generator, if it is `.qa` whose terms end and whose variables all
+    /// get their values from facts.
+    pub fn with_a_plan(&self, symbols: &Symbols) -> Option<Self> {
+        let mut problem = self.clone();
+        problem.options.engine = Engine::Models;
+        problem.choose_methods(symbols).ok()?;
+        let ends = terms_end(&self.relevant(symbols), symbols);
+        (self.options.backward.strict && ends).then_some(problem)
+    }
+
+    fn choose_semantics(&self) -> Result<Semantics, Refusal> {
+        let negation = find(&self.program, |clause| clause.negated_atoms().next().is_some());
+        let disjunction = self.program.disjunction().map(Arc::as_ref);
+        match (self.options.semantics, negation, disjunction) {
+            (Semantics::Wfs | Semantics::Mh, _, Some(_)) => refuse(
+                disjunction,
+                "the semantics wfs and mh cannot take a disjunction",
+                "use --semantics stable, or `:set semantics stable`",
+            ),
+            (Semantics::Classical, Some(_), _) => refuse(
+                negation,
+                "classical logic has no default negation",
+                "choose the semantics wfs, stable or mh, or move the atom to the head",
+            ),
+            (Semantics::Auto, None, _) => Ok(Semantics::Classical),
+            (Semantics::Auto, _, Some(_)) => Ok(Semantics::Stable),
+            (Semantics::Auto, _, None) => Ok(Semantics::Wfs),
+            (chosen, ..) => Ok(chosen),
+        }
+    }
+
+    fn is_two_valued(&self) -> bool {
+        matches!(self.options.semantics, Semantics::Stable | Semantics::Mh)
+    }
+
+    /// Whether a variable that nothing binds stands for any term, and not just for each constant.
+    fn ranges_over_terms(&self, relevant: &Program, symbols: &Symbols) -> bool {
+        let has_terms = || {
+            find(&self.program, builds).is_some()
+                || self.program.constants(&self.goal).iter().any(|&value| symbols.depth(value) > 1)
+        };
+        has_unbound_variable(relevant, symbols) && (!self.options.backward.strict || has_terms())
+    }
+
+    /// Refuses a problem that needs both engines, or that the engine asked for cannot take.
+    fn check_engine(&self, relevant: &Program, symbols: &Symbols) -> Result<(), Refusal> {
+        let disjunction = relevant.disjunction().map(Arc::as_ref);
+        let builtin = with_builtin(relevant, symbols);
+        match (self.options.engine, disjunction, builtin) {
+            (Engine::Backward, Some(_), _) => refuse(
+                disjunction,
+                "the backward engine cannot reason by cases",
+                "use the engine `models` or `auto`",
+            ),
+            (Engine::Models | Engine::C, _, Some(_)) | (_, Some(_), Some(_)) => refuse(
+                builtin,
+                "only the backward engine has this built-in, and it cannot reason by cases",
+                "use the engine `auto` on clauses without disjunction",
+            ),
+            (Engine::Backward, ..) | (_, _, Some(_))
+                if self.is_two_valued() && has_negative_loop(relevant) =>
+            {
+                refuse(
+                    None,
+                    "the backward engine has no stable or Minimal Hypotheses models",
+                    "use the engine `models`, on clauses without built-in predicates",
+                )
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn best_engine(&self, relevant: &Program, symbols: &Symbols) -> (Engine, &'static str) {
+        let any_term = !self.options.backward.ranges_over_universe;
+        let strict = self.options.backward.strict;
+        if with_builtin(relevant, symbols).is_some() {
+            (Engine::Backward, "a clause calls a built-in")
+        } else if self.options.first_order {
+            (Engine::Models, "formulas are classical logic")
+        } else if relevant.disjunction().is_some() {
+            (Engine::Models, "a disjunction needs reasoning by cases")
+        } else if (self.is_two_valued() || strict && !any_term) && has_negative_loop(relevant) {
+            (Engine::Models, "there is a loop through `not`")
+        } else if find(relevant, builds).is_some() {
+            (Engine::Backward, "clauses build function terms, which could go on without end")
+        } else if any_term {
+            (Engine::Backward, "a variable stands for any term")
+        } else if find(relevant, |clause| backward::takes_inputs(clause, symbols)).is_some() {
+            (Engine::Backward, "a clause computes with values from its caller")
+        } else if !strict && backward::may_be_endless(relevant, symbols) {
+            (Engine::Backward, "a recursion computes numbers, which could go on without end")
+        } else {
+            (Engine::Models, "the clauses have no function terms, so their atoms fit bit arrays")
+        }
+    }
+
+    /// A plan over bits takes each term for a thing of its own, and runs until nothing is new. That
+    /// is wrong where two terms may be one thing, and may not end where terms grow.
+    fn must_deepen(&self, relevant: &Program, symbols: &Symbols) -> Result<bool, Refusal> {
+        let first_order = self.options.first_order;
+        let has_equality = first_order && first_order::equality(&self.program, symbols).is_some();
+        let comparison = find(relevant, compares).filter(|_| self.has_invented(symbols));
+        let may_coincide = has_equality || comparison.is_some();
+        let builder = find(relevant, builds);
+        if builder.is_none() && !may_coincide {
+            return Ok(false);
+        }
+        if self.program.has_negation() {
+            let skolem = find(relevant, |clause| {
+                clause.builds().any(|build| symbols.is_invented(build.functor))
+            });
+            if has_equality || skolem.is_some() {
+                return refuse(
+                    skolem,
+                    "`not` cannot be combined with real equality, or with a formula that says that \
+                     something exists for each thing",
+                    "use classical negation, `~`",
+                );
+            }
+            return Ok(false);
+        }
+        if self.options.brave && first_order {
+            return refuse(
+                builder.or(comparison),
+                "with such formulas there is no list of minimal models to be brave about",
+                "ask what holds in every model",
+            );
+        }
+        Ok(!self.options.brave && (may_coincide || !terms_end(relevant, symbols)))
+    }
+}

@@ -1,0 +1,142 @@
+//! Clauses, with their comparisons and arithmetic.
+
+use super::{Writer, Written};
+use crate::lang::qa::write as qa;
+use crate::logic::{Clause, Comparator, Comparison, Expr, Literal, Operator, Role, Term};
+
+/// How Prolog compares terms, and how it compares numbers.
+fn prolog_comparators(comparator: Comparator) -> (&'static str, &'static str) {
+    match comparator {
+        Comparator::Equal => ("=", "=:="),
+        Comparator::NotEqual => ("\\=", "=\\="),
+        Comparator::Less => ("@<", "<"),
+        Comparator::LessOrEqual => ("@=<", "=<"),
+        Comparator::Greater => ("@>", ">"),
+        Comparator::GreaterOrEqual => ("@>=", ">="),
+    }
+}
+
+impl Writer<'_> {
+    fn expr(&self, expr: &Expr<Term>, names: &[String]) -> Written {
+        let (operator, sides) = match expr {
+            Expr::Leaf(term) => return self.term(*term, names),
+            Expr::Apply(operator, sides) => (operator, sides),
+        };
+        let a = self.expr(&sides[0], names)?;
+        let b = self.expr(&sides[1], names)?;
+        Ok(match (operator, self.is_asp()) {
+            (Operator::Add, _) => format!("({a} + {b})"),
+            (Operator::Subtract, _) => format!("({a} - {b})"),
+            (Operator::Multiply, _) => format!("({a} * {b})"),
+            (Operator::Divide, true) => {
+                return Err("clingo has no fractions; `//` divides integers");
+            }
+            (Operator::Divide, false) | (Operator::Quotient, true) => format!("({a} / {b})"),
+            (Operator::Quotient, false) => format!("({a} // {b})"),
+            (Operator::Modulo, true) => format!("((({a} \\ {b}) + {b}) \\ {b})"),
+            (Operator::Modulo, false) => format!("({a} mod {b})"),
+            (Operator::Distance, true) => format!("|{a} - {b}|"),
+            (Operator::Distance, false) => format!("abs({a} - {b})"),
+            (Operator::Min, true) => format!("(({a} + {b} - |{a} - {b}|) / 2)"),
+            (Operator::Max, true) => format!("(({a} + {b} + |{a} - {b}|) / 2)"),
+            (Operator::Min, false) => format!("min({a}, {b})"),
+            (Operator::Max, false) => format!("max({a}, {b})"),
+        })
+    }
+
+    fn comparison(&self, comparison: &Comparison<Term>, names: &[String]) -> Written {
+        let left = self.expr(&comparison.left, names)?;
+        let right = self.expr(&comparison.right, names)?;
+        let comparator = comparison.comparator;
+        if self.is_asp() {
+            return Ok(format!("{left} {} {right}", qa::comparator(comparator)));
+        }
+        let (of_terms, of_numbers) = prolog_comparators(comparator);
+        let as_terms = format!("{left} {of_terms} {right}");
+        let as_numbers = format!("{left} {of_numbers} {right}");
+        let goal = match (comparator, comparison.left.leaf(), comparison.right.leaf()) {
+            (Comparator::Equal | Comparator::NotEqual, Some(_), Some(_)) => return Ok(as_terms),
+            // The standard order puts all floats before all integers.
+            (_, Some(_), Some(_)) => {
+                return Ok(format!(
+                    "(number({left}), number({right}) -> {as_numbers} ; {as_terms})"
+                ));
+            }
+            (Comparator::Equal, Some(Term::Var(_)), _) => format!("evaluates_to({left}, {right})"),
+            (Comparator::Equal, _, Some(Term::Var(_))) => format!("evaluates_to({right}, {left})"),
+            _ => as_numbers,
+        };
+        // An instance whose arithmetic has no value does not apply.
+        Ok(format!("catch({goal}, error(_, _), fail)"))
+    }
+
+    /// Prolog goes from left to right, so a test comes after what gives it its values.
+    fn ordered<'c>(&self, clause: &'c Clause) -> Vec<&'c Literal> {
+        let is_input = |literal: &&Literal| {
+            let role = literal.atom().map(|atom| self.symbols.role(atom.pred));
+            self.takes_inputs && role == Some(Role::Universe)
+        };
+        let (inputs, mut left): (Vec<&Literal>, Vec<&Literal>) =
+            clause.body.iter().partition(is_input);
+        let mut bound = vec![false; clause.vars.len()];
+        for var in inputs.iter().flat_map(|literal| literal.vars()) {
+            bound[var as usize] = true;
+        }
+        let mut order: Vec<&Literal> =
+            left.extract_if(.., |literal| matches!(literal, Literal::Build(_))).collect();
+        while !left.is_empty() {
+            for literal in &order {
+                literal.computes(&bound).into_iter().for_each(|var| bound[var as usize] = true);
+            }
+            let is_ready = |literal: &&Literal| {
+                literal.atom().is_some()
+                    || literal.vars().all(|var| bound[var as usize])
+                    || !literal.computes(&bound).is_empty()
+            };
+            let next = left.remove(left.iter().position(is_ready).unwrap_or(0));
+            next.vars().for_each(|var| bound[var as usize] = true);
+            order.push(next);
+        }
+        order
+    }
+
+    /// As in PSOA2Prolog, `?x` is `Qx`. A number keeps apart those that would look alike.
+    fn variable_names(&self, clause: &Clause) -> Vec<String> {
+        let mut names = Vec::new();
+        for (var, &name) in clause.vars.iter().enumerate() {
+            let letters = self.symbols.text(name).replace(|c: char| !c.is_ascii_alphanumeric(), "");
+            let plain = format!("Q{letters}");
+            let is_own = !letters.is_empty() && !names.contains(&plain);
+            names.push(if is_own { plain } else { format!("{plain}_{var}") });
+        }
+        names
+    }
+
+    fn literal(&self, literal: &Literal, names: &[String]) -> Written {
+        match literal {
+            Literal::Atom(atom) => self.atom(atom, names),
+            Literal::Not(atom) => {
+                let not = if self.is_asp() { "not" } else { "\\+" };
+                Ok(format!("{not} {}", self.atom(atom, names)?))
+            }
+            Literal::Compare(comparison) => self.comparison(comparison, names),
+            Literal::Build(build) => {
+                let term = self.compound(build.functor, self.terms(&build.parts, names)?)?;
+                Ok(format!("{} = {term}", self.term(build.whole, names)?))
+            }
+        }
+    }
+
+    pub(super) fn clause(&self, clause: &Clause) -> Written {
+        if !self.is_asp() && clause.heads.len() != 1 {
+            return Err("Prolog has neither disjunctive nor negative clauses (`--to asp` has)");
+        }
+        if clause.heads.is_empty() && clause.body.is_empty() {
+            return Ok(":- #true.".into());
+        }
+        let names = self.variable_names(clause);
+        let heads = clause.heads.iter().map(|head| self.atom(head, &names));
+        let body = self.ordered(clause).into_iter().map(|literal| self.literal(literal, &names));
+        Ok(qa::rule(&heads.collect::<Written<Vec<_>>>()?, &body.collect::<Written<Vec<_>>>()?))
+    }
+}

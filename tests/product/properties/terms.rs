@@ -1,0 +1,121 @@
+//! Function terms whose depth is bounded: the plan over bits, the generated C, the backward engine
+//! and the deepening search agree.
+
+use qa_repl::{Reasoner, Status};
+
+use super::Case;
+use crate::logic::random::Random;
+use crate::sandbox::Sandbox;
+
+const LAYERS: usize = 3;
+
+/// A variable that ranges over all terms, in a clause that every query needs, rules out a plan.
+const FORCE_DEEPENING: &str = "forall X: anything(X). :- anything(X), never(X).";
+
+fn choose<'a>(random: &mut Random, options: &[&'a str]) -> &'a str {
+    options[random.below(options.len())]
+}
+
+fn term(random: &mut Random, leaves: &[&str], depth: usize) -> String {
+    let kind = if depth == 0 { 0 } else { random.below(7) };
+    let mut inner = || term(random, leaves, depth - 1);
+    match kind {
+        4 => format!("f({})", inner()),
+        5 => format!("g({}, {})", inner(), inner()),
+        6 => format!("[{} | {}]", inner(), inner()),
+        _ => choose(random, leaves).into(),
+    }
+}
+
+/// Each layer builds terms from those of the layer below, takes them apart and compares them.
+fn layered_terms(random: &mut Random) -> String {
+    let constants = ["a", "'B c'", "[]", "1", "2"];
+    let mut text = String::new();
+    for _ in 0..8 {
+        text += &format!("p0({}, {}).\n", term(random, &constants, 2), term(random, &constants, 1));
+    }
+    for layer in (1..=LAYERS).flat_map(|layer| [layer; 3]) {
+        let head = [0, 1].map(|_| term(random, &["X", "Y", "a", "[]"], 1)).join(", ");
+        let goal = choose(random, &["X, Y", "Y, X", "f(X), Y", "[X | Y], _", "g(X, _), Y"]);
+        let test = match random.below(5) {
+            0 => "X < Y".into(),
+            1 => "f(X) != Y".into(),
+            2 => "p0(f(X), _)".into(),
+            3 => format!("p0(_, {})", term(random, &["X", "Y", "_"], 1)),
+            _ => "true".to_string(),
+        };
+        text += &format!("p{layer}({head}) :- p{}({goal}), {test}.\n", layer - 1);
+    }
+    text
+}
+
+fn layered_axioms(random: &mut Random) -> String {
+    let mut text = String::from("a : A0. b : B0. c : A0 | B0. r0(a, b). r1(b, c).\n");
+    for layer in (1..=LAYERS).flat_map(|layer| [layer; 3]) {
+        let lower = format!("{}{}", choose(random, &["A", "B"]), layer - 1);
+        let [one, other] = [0, 1].map(|_| format!("{}{layer}", choose(random, &["A", "B"])));
+        text += &match random.below(5) {
+            0 => format!("{lower} <: some r{layer}.{one}.\n"),
+            1 => format!("{lower} <: {one} | some r{layer}.{other}.\n"),
+            2 => format!("some r{}.{lower} <: {one}.\n", layer - 1),
+            3 => format!("{lower} <: all r{}.{one}.\n", layer - 1),
+            _ => format!("{lower} <: A{layer} | B{layer}.\n"),
+        };
+    }
+    text
+}
+
+fn rows(text: &str, query: &str, engine: &str) -> Vec<String> {
+    let mut reasoner = Reasoner::new();
+    reasoner.set("engine", engine).unwrap();
+    reasoner.load_text("kb.qa", text).unwrap();
+    let answers = reasoner.ask(query).unwrap();
+    assert_eq!(answers.status, Status::Complete, "{query} with {engine}");
+    let mut rows: Vec<String> = answers.rows.iter().map(|row| row.join("\t")).collect();
+    rows.sort();
+    rows
+}
+
+fn rows_in_c(text: &str, query: &str) -> Vec<String> {
+    let run = Sandbox::with("kb.qa", text).solve_in_c(&["kb.qa", "-q", query]).exits(0);
+    let mut rows: Vec<String> = run.out.lines().map(Into::into).collect();
+    rows.sort();
+    rows
+}
+
+#[test]
+fn every_engine_builds_the_same_terms() {
+    let mut answers = 0;
+    for seed in 0..150 {
+        let text = layered_terms(&mut Random(seed));
+        let query = format!("p{}(X, Y)", 1 + seed as usize % LAYERS);
+        let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
+        let expected = rows(&text, &query, "backward");
+        assert_eq!(rows(&text, &query, "models"), expected);
+        match seed % 10 {
+            0 => assert_eq!(rows_in_c(&text, &query), expected),
+            1 => assert_eq!(rows(&text, &query, "c"), expected),
+            _ => {}
+        }
+        answers += expected.len();
+    }
+    assert!(answers > 300, "only {answers} answers were compared");
+}
+
+#[test]
+fn a_plan_over_skolem_terms_agrees_with_deepening() {
+    let mut answers = 0;
+    for seed in 0..100 {
+        let text = layered_axioms(&mut Random(seed));
+        let layer = 1 + seed as usize % LAYERS;
+        let query = format!("A{layer} | B{layer} | some r{layer}.(A{layer} | B{layer})");
+        let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
+        let expected = rows(&format!("{text}{FORCE_DEEPENING}"), &query, "models");
+        assert_eq!(rows(&text, &query, "models"), expected);
+        if seed % 10 == 0 {
+            assert_eq!(rows_in_c(&text, &query), expected);
+        }
+        answers += expected.len();
+    }
+    assert!(answers > 50, "only {answers} answers were compared");
+}
