@@ -3,9 +3,10 @@
 use super::Doubt;
 use super::heap::{Cell, Cells};
 use super::machine::{Choices, Continuation, Machine, Position};
+use super::tables::Needs;
 use crate::engine::Port;
 use crate::logic::terms::Called;
-use crate::logic::{Atom, Comparator, Comparison, Expr, GroundAtom, Literal, Role, Term, Value};
+use crate::logic::{Atom, Comparator, Comparison, Expr, Literal, Role, Term, Value};
 
 enum Solved {
     /// Where to go on; with nothing, the machine backtracks.
@@ -13,34 +14,36 @@ enum Solved {
     Wait,
 }
 
+/// A term of a comparison.
+#[derive(Clone, Copy)]
+struct Operand {
+    cell: Cell,
+    /// `None` unless it is ground.
+    value: Option<Value>,
+}
+
 impl Machine<'_, '_> {
-    pub fn step(&mut self, Continuation { frame, position }: Continuation) -> Option<Continuation> {
-        let goals = self.rule(&self.frames[frame as usize]).goals.len() as u32;
-        let at_end = position.next == goals;
-        let delayed = || {
-            (0..128 - position.delayed.leading_zeros()).filter(|at| position.delayed >> at & 1 == 1)
-        };
-        let without = |at: u32| Continuation {
-            frame,
-            position: Position { delayed: position.delayed & !(1 << at), ..position },
-        };
-        for last in [false, true].into_iter().filter(|&last| !last || at_end) {
-            for at in delayed() {
-                if let Solved::Then(next) = self.attempt(at, without(at), last) {
-                    return next;
-                }
+    /// Solves a goal that waited and now can be solved, or else the next one.
+    pub fn step(&mut self, current: Continuation) -> Option<Continuation> {
+        let Continuation { frame, position } = current;
+        if let Solved::Then(next) = self.retry_delayed(current, false) {
+            return next;
+        }
+        if position.next == self.rule(frame).goals.len() as u32 {
+            if position.delayed == 0 {
+                return self.exit(frame);
             }
+            return match self.retry_delayed(current, true) {
+                Solved::Then(next) => next,
+                Solved::Wait => self.flounder(frame),
+            };
         }
-        if at_end {
-            return if position.delayed == 0 { self.exit(frame) } else { self.flounder(frame) };
-        }
-        let (at, mut then) = (
-            position.next,
-            Continuation { frame, position: Position { next: position.next + 1, ..position } },
-        );
-        match self.attempt(at, then, at >= 128) {
+        let at = position.next;
+        let cannot_wait = at >= Position::MOST_DELAYED;
+        let mut then = Continuation { frame, position: Position { next: at + 1, ..position } };
+        match self.attempt(at, then, cannot_wait) {
             Solved::Then(next) => next,
-            Solved::Wait if at >= 128 => self.flounder(frame),
+            Solved::Wait if cannot_wait => self.flounder(frame),
             Solved::Wait => {
                 then.position.delayed |= 1 << at;
                 Some(then)
@@ -48,16 +51,30 @@ impl Machine<'_, '_> {
         }
     }
 
+    /// Solves the first of the delayed goals that waits no longer.
+    #[inline(always)]
+    fn retry_delayed(&mut self, current: Continuation, last: bool) -> Solved {
+        for at in current.position.delayed_goals() {
+            let mut then = current;
+            then.position.delayed &= !(1 << at);
+            if let solved @ Solved::Then(_) = self.attempt(at, then, last) {
+                return solved;
+            }
+        }
+        Solved::Wait
+    }
+
+    /// Gives up a clause with a goal that will never get its inputs.
     fn flounder(&mut self, frame: u32) -> Option<Continuation> {
-        let rule = self.rule(&self.frames[frame as usize]).clause.heads[0].pred;
-        self.doubt.get_or_insert(Doubt::Unbound(rule));
+        let pred = self.rule(frame).clause.heads[0].pred;
+        self.doubt.get_or_insert(Doubt::Unbound(pred));
         None
     }
 
     /// With `last`, no other goal is left that could bind more.
     fn attempt(&mut self, at: u32, then: Continuation, last: bool) -> Solved {
-        let rule = self.rule(&self.frames[then.frame as usize]).clone();
-        let literal = &rule.clause.body[rule.goals[at as usize] as usize];
+        let rule = self.rule(then.frame).clone();
+        let literal = rule.goal(at);
         let proceed = |holds: bool| Solved::Then(holds.then_some(then));
         match literal {
             Literal::Compare(comparison) => {
@@ -66,45 +83,21 @@ impl Machine<'_, '_> {
             Literal::Build(build) => {
                 let parts: Cells =
                     build.parts.iter().map(|&part| self.cell(part, then.frame)).collect();
-                let (whole, term) = (
-                    self.cell(build.whole, then.frame),
-                    self.heap.structure(build.functor, &parts),
-                );
+                let whole = self.cell(build.whole, then.frame);
+                let term = self.heap.structure(build.functor, &parts);
                 proceed(self.heap.unify(whole, term, self.symbols))
             }
             Literal::Not(atom) => {
                 let args = self.arguments(atom, then.frame);
-                if !last
-                    && args.iter().any(|&arg| self.heap.holds_variable(arg, self.symbols, |_| true))
-                {
+                let is_open = |&arg: &Cell| self.heap.holds_variable(arg, self.symbols, |_| true);
+                if !last && args.iter().any(is_open) {
                     return Solved::Wait;
                 }
-                let goal =
-                    GroundAtom { pred: atom.pred, args: self.heap.intern_all(&args, self.symbols) };
+                let goal = self.intern_goal(atom.pred, &args);
                 Solved::Then(self.with_all_answers(literal, goal, &args, at, then))
             }
             Literal::Atom(atom) => self.call(literal, atom, at, then, last),
         }
-    }
-
-    fn with_all_answers(
-        &mut self,
-        literal: &Literal,
-        goal: GroundAtom,
-        args: &[Cell],
-        at: u32,
-        then: Continuation,
-    ) -> Option<Continuation> {
-        if self.options.tabling {
-            self.suspend(goal, at, then, true);
-            return None;
-        }
-        let table = self.solve_aside(
-            goal,
-            self.frames[then.frame as usize].depth,
-            literal.negated().is_some(),
-        )?;
-        self.conclude(literal, table, args, then)
     }
 
     fn call(
@@ -115,8 +108,7 @@ impl Machine<'_, '_> {
         then: Continuation,
         last: bool,
     ) -> Solved {
-        let (args, depth) =
-            (self.arguments(atom, then.frame), self.frames[then.frame as usize].depth);
+        let args = self.arguments(atom, then.frame);
         match self.symbols.role(atom.pred) {
             Role::Universe
                 if !self.options.ranges_over_universe || !matches!(args[0], Cell::Ref(_)) =>
@@ -129,51 +121,37 @@ impl Machine<'_, '_> {
                 let mut cells: Cells =
                     (0..self.symbols.arity(collected)).map(|_| self.heap.fresh()).collect();
                 cells[1..args.len()].copy_from_slice(&args[1..]);
-                let goal = GroundAtom {
-                    pred: collected,
-                    args: self.heap.intern_all(&cells, self.symbols),
-                };
+                let goal = self.intern_goal(collected, &cells);
                 return Solved::Then(self.with_all_answers(literal, goal, &args, at, then));
             }
             _ if self.options.tabling && self.procedures.has_rules(atom.pred) => {
-                let goal =
-                    GroundAtom { pred: atom.pred, args: self.heap.intern_all(&args, self.symbols) };
-                self.suspend(goal, at, then, false);
+                let goal = self.intern_goal(atom.pred, &args);
+                self.suspend(goal, at, then, Needs::EachAnswer);
             }
             _ => {
-                self.report(Port::Call, atom.pred, &args, Some(then), depth + 1);
-                self.choose_clause(atom.pred, args, Some(then), depth + 1);
+                let depth = self.depth(then.frame) + 1;
+                self.report(Port::Call, atom.pred, &args, Some(then), depth);
+                self.choose_clause(atom.pred, args, Some(then), depth);
             }
         }
         Solved::Then(None)
     }
 
     fn call_builtin(&mut self, atom: &Atom, args: Cells, then: Continuation, last: bool) -> Solved {
-        let (values, name) = (
-            self.heap.intern_all(&args, self.symbols),
-            self.symbols.pred_name(atom.pred).to_string(),
-        );
-        match self.symbols.builtins[atom.pred]
-            .map_or(Called::Wait, |builtin| builtin(self.symbols, &name, &values, last))
-        {
+        let values = self.heap.intern_all(&args, self.symbols);
+        let name = self.symbols.pred_name(atom.pred).to_string();
+        let Some(builtin) = self.symbols.builtins[atom.pred] else { return Solved::Wait };
+        match builtin(self.symbols, &name, &values, last) {
             Called::Wait => return Solved::Wait,
-            Called::Unknown(why) => _ = self.doubt.get_or_insert(Doubt::Other(why)),
+            Called::Unknown(why) => {
+                self.doubt.get_or_insert(Doubt::Other(why));
+            }
             Called::Rows(rows) => {
-                let depth = self.frames[then.frame as usize].depth + 1;
-                self.report(
-                    if rows.is_empty() { Port::Fail } else { Port::Call },
-                    atom.pred,
-                    &args,
-                    Some(then),
-                    depth,
-                );
-                self.push_choice(
-                    atom.pred,
-                    args,
-                    Choices::Rows(rows.into_iter()),
-                    Some(then),
-                    depth,
-                );
+                let depth = self.depth(then.frame) + 1;
+                let port = if rows.is_empty() { Port::Fail } else { Port::Call };
+                self.report(port, atom.pred, &args, Some(then), depth);
+                let rows = Choices::Rows(rows.into_iter());
+                self.push_choice(atom.pred, args, rows, Some(then), depth);
             }
         }
         Solved::Then(None)
@@ -184,36 +162,42 @@ impl Machine<'_, '_> {
         let plain =
             comparison.plain_sides().map(|(a, b)| (self.cell(a, frame), self.cell(b, frame)));
         match (comparison.comparator, plain) {
-            (Comparator::Equal, Some((a, b))) => return Some(self.heap.unify(a, b, self.symbols)),
-            (Comparator::NotEqual, Some((a, b))) => {
-                let mark = self.heap.mark();
-                let (unifies, binds) =
-                    (self.heap.unify(a, b, self.symbols), self.heap.bound_since(mark));
-                self.heap.undo(mark);
-                return (!unifies || !binds).then_some(!unifies);
-            }
-            _ => {}
+            (Comparator::Equal, Some((a, b))) => Some(self.heap.unify(a, b, self.symbols)),
+            (Comparator::NotEqual, Some((a, b))) => self.differ(a, b),
+            _ => self.evaluate(comparison, frame),
         }
-        let values = comparison.map(&mut |term| {
-            let (cell, value) = (
-                self.cell(term, frame),
-                self.heap.intern_all(&[self.cell(term, frame)], self.symbols)[0],
-            );
-            (cell, Some(value).filter(|&value| self.symbols.is_ground(value)))
+    }
+
+    /// `None` while that depends on a variable.
+    fn differ(&mut self, a: Cell, b: Cell) -> Option<bool> {
+        let mark = self.heap.mark();
+        let unifies = self.heap.unify(a, b, self.symbols);
+        let binds = self.heap.bound_since(mark);
+        self.heap.undo(mark);
+        if unifies && binds { None } else { Some(!unifies) }
+    }
+
+    /// Computes an equation's one unknown, or else tests the comparison. A fault counts as false.
+    fn evaluate(&mut self, comparison: &Comparison<Term>, frame: u32) -> Option<bool> {
+        let operands = comparison.map(&mut |term| {
+            let cell = self.cell(term, frame);
+            let value = self.heap.intern_all(&[cell], self.symbols)[0];
+            Operand { cell, value: self.symbols.is_ground(value).then_some(value) }
         });
-        let value = |leaf: (Cell, Option<Value>)| leaf.1.unwrap_or_default();
-        let result = match values.assignment(|leaf| leaf.1.is_some()) {
-            Some(((target, _), expr @ Expr::Apply(..))) => expr
+        let is_known = |operand: Operand| operand.value.is_some();
+        let value = |operand: Operand| operand.value.unwrap_or_default();
+        let result = match operands.assignment(is_known) {
+            Some((target, expr @ Expr::Apply(..))) => expr
                 .value(self.symbols, &value)
-                .map(|result| self.heap.unify(target, Cell::Ground(result), self.symbols)),
-            _ => values
-                .leaves()
-                .iter()
-                .all(|leaf| leaf.1.is_some())
-                .then(|| values.holds(self.symbols, &value))?,
+                .map(|result| self.heap.unify(target.cell, Cell::Ground(result), self.symbols)),
+            _ if operands.leaves().into_iter().all(is_known) => {
+                operands.holds(self.symbols, &value)
+            }
+            _ => return None,
         };
-        let place = self.rule(&self.frames[frame as usize]).clause.place;
-        self.faults.extend(result.err().map(|fault| (place, fault)));
+        if let Err(fault) = result {
+            self.faults.insert((self.rule(frame).clause.place, fault));
+        }
         Some(result == Ok(true))
     }
 }

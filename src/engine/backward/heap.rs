@@ -1,7 +1,8 @@
 //! Terms under construction, with bindings that a trail can undo. Nothing here recurses over a
 //! term that a program built, since such a term may be a million deep.
 
-use smallvec::SmallVec;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::logic::{Constant, Symbols, Value};
 
@@ -12,34 +13,51 @@ pub enum Cell {
     Ref(u32),
     /// A function term, by the address of its `Functor`, which its arguments follow.
     Struct(u32),
+    /// A name and an arity.
     Functor(Value, u32),
 }
 
 pub type Cells = SmallVec<[Cell; 8]>;
 /// The heap's variables, in the order in which interned terms number them.
-pub type Variables = rustc_hash::FxHashMap<u32, u32>;
+pub type Variables = FxHashMap<u32, u32>;
 
 #[derive(Default)]
 pub struct Heap {
     pub cells: Vec<Cell>,
+    /// The variables that have been bound, oldest first.
     trail: Vec<u32>,
 }
 
+/// A state of the heap to go back to. The default is the empty heap.
 #[derive(Clone, Copy, Default)]
-pub struct Mark(usize, usize);
+pub struct Mark {
+    cells: usize,
+    trail: usize,
+}
+
+/// The state of one [`Heap::load`].
+#[derive(Default)]
+struct Loading {
+    /// The cell of each variable met so far, by its number.
+    variables: SmallVec<[Option<Cell>; 8]>,
+    /// Arguments that are still to be copied, each with the address that it goes to.
+    holes: SmallVec<[(usize, Value); 8]>,
+}
 
 impl Heap {
     pub fn mark(&self) -> Mark {
-        Mark(self.cells.len(), self.trail.len())
+        Mark { cells: self.cells.len(), trail: self.trail.len() }
     }
 
-    pub fn undo(&mut self, Mark(cells, trail): Mark) {
-        self.trail.drain(trail..).for_each(|var| self.cells[var as usize] = Cell::Ref(var));
-        self.cells.truncate(cells);
+    pub fn undo(&mut self, mark: Mark) {
+        for var in self.trail.drain(mark.trail..) {
+            self.cells[var as usize] = Cell::Ref(var);
+        }
+        self.cells.truncate(mark.cells);
     }
 
     pub fn bound_since(&self, mark: Mark) -> bool {
-        self.trail.len() > mark.1
+        self.trail.len() > mark.trail
     }
 
     pub fn fresh(&mut self) -> Cell {
@@ -48,6 +66,7 @@ impl Heap {
         cell
     }
 
+    /// The end of a chain of bindings: a term, or an unbound variable.
     #[inline]
     pub fn follow(&self, mut cell: Cell) -> Cell {
         while let Cell::Ref(var) = cell
@@ -90,12 +109,12 @@ impl Heap {
         symbols: &Symbols,
         test: impl Fn(u32) -> bool,
     ) -> bool {
-        let mut pending: Cells = smallvec::smallvec![cell];
+        let mut pending: Cells = smallvec![cell];
         while let Some(cell) = pending.pop().map(|cell| self.follow(cell)) {
             match cell {
                 Cell::Ref(var) if test(var) => return true,
                 Cell::Struct(_) => {
-                    pending.extend(self.open(cell, symbols).into_iter().flat_map(|opened| opened.1))
+                    pending.extend(self.open(cell, symbols).into_iter().flat_map(|(_, args)| args))
                 }
                 _ => {}
             }
@@ -105,7 +124,7 @@ impl Heap {
 
     /// With the occurs check. After a failure some bindings may remain, for the caller to undo.
     pub fn unify(&mut self, a: Cell, b: Cell, symbols: &Symbols) -> bool {
-        let mut pending: SmallVec<[(Cell, Cell); 8]> = smallvec::smallvec![(a, b)];
+        let mut pending: SmallVec<[(Cell, Cell); 8]> = smallvec![(a, b)];
         while let Some((a, b)) = pending.pop() {
             match (self.follow(a), self.follow(b)) {
                 (a, b) if a == b => {}
@@ -147,8 +166,9 @@ impl Heap {
     }
 
     fn intern_deeply(&self, cell: Cell, variables: &mut Variables, symbols: &mut Symbols) -> Value {
-        let (mut pending, mut done): (Cells, SmallVec<[Value; 8]>) =
-            (smallvec::smallvec![cell], SmallVec::new());
+        // A functor is met again after its arguments, which are then the last of `done`.
+        let mut pending: Cells = smallvec![cell];
+        let mut done = SmallVec::<[Value; 8]>::new();
         while let Some(cell) = pending.pop() {
             match self.follow(cell) {
                 Cell::Ground(value) => done.push(value),
@@ -165,7 +185,7 @@ impl Heap {
                 term @ Cell::Struct(at) => {
                     pending.push(self.cells[at as usize]);
                     pending.extend(
-                        self.open(term, symbols).into_iter().flat_map(|opened| opened.1).rev(),
+                        self.open(term, symbols).into_iter().flat_map(|(_, args)| args).rev(),
                     );
                 }
             }
@@ -180,32 +200,31 @@ impl Heap {
 
     /// Copies values onto the heap, with new variables for theirs.
     pub fn load(&mut self, values: &[Value], symbols: &Symbols) -> Cells {
-        let mut variables = SmallVec::<[Option<Cell>; 8]>::new();
-        let mut holes = SmallVec::<[(usize, Value); 8]>::new();
-        let mut shallow = |heap: &mut Self,
-                           value: Value,
-                           holes: &mut SmallVec<[(usize, Value); 8]>| {
-            match symbols.get(value) {
-                Constant::Var(index) => {
-                    variables.resize(variables.len().max(index as usize + 1), None);
-                    *variables[index as usize].get_or_insert_with(|| heap.fresh())
-                }
-                Constant::Compound(functor, args) if !symbols.is_ground(value) => {
-                    holes.extend(
-                        args.iter().enumerate().map(|(at, &arg)| (heap.cells.len() + 1 + at, arg)),
-                    );
-                    heap.structure(
-                        functor,
-                        &args.iter().map(|&arg| Cell::Ground(arg)).collect::<Cells>(),
-                    )
-                }
-                _ => Cell::Ground(value),
-            }
-        };
-        let cells = values.iter().map(|&value| shallow(self, value, &mut holes)).collect();
-        while let Some((hole, value)) = holes.pop() {
-            self.cells[hole] = shallow(self, value, &mut holes);
+        let mut loading = Loading::default();
+        let cells =
+            values.iter().map(|&value| self.load_top(value, &mut loading, symbols)).collect();
+        while let Some((hole, value)) = loading.holes.pop() {
+            self.cells[hole] = self.load_top(value, &mut loading, symbols);
         }
         cells
+    }
+
+    /// Copies the top of a value, and leaves its arguments as holes.
+    #[inline]
+    fn load_top(&mut self, value: Value, loading: &mut Loading, symbols: &Symbols) -> Cell {
+        let Loading { variables, holes } = loading;
+        match symbols.get(value) {
+            Constant::Var(index) => {
+                variables.resize(variables.len().max(index as usize + 1), None);
+                *variables[index as usize].get_or_insert_with(|| self.fresh())
+            }
+            Constant::Compound(functor, args) if !symbols.is_ground(value) => {
+                let first = self.cells.len() + 1;
+                holes.extend(args.iter().enumerate().map(|(at, &arg)| (first + at, arg)));
+                let args: Cells = args.iter().map(|&arg| Cell::Ground(arg)).collect();
+                self.structure(functor, &args)
+            }
+            _ => Cell::Ground(value),
+        }
     }
 }

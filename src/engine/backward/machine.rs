@@ -1,16 +1,21 @@
 //! Solve, choose and backtrack, over explicit stacks.
 
 use std::collections::BTreeSet;
+use std::iter::successors;
+use std::ops::Range;
 use std::rc::Rc;
+
+use smallvec::smallvec;
 
 use super::heap::{Cell, Cells, Heap, Mark};
 use super::procedures::{Alternative, Candidates, Procedures, Rule, Slots};
-use super::tables::{Consumer, TableId, Tables, Task};
+use super::tables::{Needs, TableId, Tables, Task};
 use super::{Doubt, Options};
 use crate::engine::{Event, Listener, Port};
-use crate::logic::{
-    Atom, Budget, Fault, GroundAtom, Literal, Place, Pred, Role, Stop, Symbols, Term, Value,
-};
+use crate::logic::{Atom, Budget, Fault, GroundAtom, Place, Pred, Stop, Symbols, Term, Value};
+
+/// At the limit of depth, so many of the newest calls are searched for one that repeats.
+const LOOP_WINDOW: usize = 200;
 
 /// How far a clause's body has got.
 #[derive(Clone, Copy, Default)]
@@ -18,6 +23,22 @@ pub struct Position {
     pub next: u32,
     /// One bit for each earlier goal that still waits for its inputs.
     pub delayed: u128,
+}
+
+impl Position {
+    /// Only so many goals at the start of a body can wait.
+    pub const MOST_DELAYED: u32 = u128::BITS;
+
+    #[inline]
+    pub fn is_delayed(self, goal: u32) -> bool {
+        goal < Self::MOST_DELAYED && self.delayed >> goal & 1 == 1
+    }
+
+    #[inline]
+    pub fn delayed_goals(self) -> impl Iterator<Item = u32> {
+        let end = Self::MOST_DELAYED - self.delayed.leading_zeros();
+        (0..end).filter(move |&goal| self.is_delayed(goal))
+    }
 }
 
 /// What remains to be done: the rest of a frame's body, and then of the frames that called it.
@@ -34,15 +55,29 @@ pub struct Frame {
     pub base: u32,
     /// With no caller, its head is an answer for the table that the current task is about.
     pub caller: Option<Continuation>,
+    /// A call and the choice of a clause for it each count one level.
     pub depth: u32,
 }
 
+/// The alternatives that a goal has not tried yet.
 pub enum Choices {
     Clauses(Candidates),
-    Answers(TableId, std::ops::Range<u32>),
+    Answers(TableId, Range<u32>),
+    /// The results of a built-in.
     Rows(std::vec::IntoIter<Vec<Value>>),
 }
 
+impl Choices {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Clauses(candidates) => candidates.len(),
+            Self::Answers(_, range) => range.len(),
+            Self::Rows(rows) => rows.len(),
+        }
+    }
+}
+
+/// A goal to come back to, with the heights that the heap and the frames then go back to.
 pub struct Choice {
     pub pred: Pred,
     pub args: Cells,
@@ -65,8 +100,10 @@ pub struct Machine<'a, 'l> {
     pub choices: Vec<Choice>,
     /// The table that the current task works for.
     pub owner: TableId,
-    /// A table that needs no more than so many answers.
-    pub enough: (TableId, u32),
+    /// The table of the goal that [`Machine::solve`] was last given.
+    pub root: TableId,
+    /// The root needs no more than so many answers.
+    enough: u32,
     pub doubt: Option<Doubt>,
     /// Plain depth-first search has met its limit, and would never come back.
     pub lost: bool,
@@ -75,40 +112,89 @@ pub struct Machine<'a, 'l> {
     pub halted: Option<Stop>,
 }
 
-impl Machine<'_, '_> {
+impl<'a, 'l> Machine<'a, 'l> {
+    pub fn new(
+        procedures: Procedures,
+        options: Options,
+        listener: &'a mut Listener<'l>,
+        symbols: &'a mut Symbols,
+        budget: &'a Budget,
+    ) -> Self {
+        Self {
+            symbols,
+            budget,
+            listener,
+            options,
+            procedures,
+            tables: Tables::default(),
+            heap: Heap::default(),
+            frames: Vec::new(),
+            choices: Vec::new(),
+            owner: 0,
+            root: 0,
+            enough: 0,
+            doubt: None,
+            lost: false,
+            faults: BTreeSet::new(),
+            halted: None,
+        }
+    }
+
+    pub fn proves(&mut self, goal: GroundAtom) -> Result<bool, Stop> {
+        self.solve(goal, 1)?;
+        Ok(self.tables.get(self.root).count > 0)
+    }
+
     /// Works until the goal's table is complete or has `most` answers.
-    pub fn solve(&mut self, goal: GroundAtom, most: u32) -> Result<TableId, Stop> {
-        let is_ground = goal.args.iter().all(|&arg| self.symbols.is_ground(arg));
-        let (root, _) = self.tables.table_for(goal, is_ground);
-        self.enough = (root, if is_ground { 1 } else { most });
+    pub fn solve(&mut self, goal: GroundAtom, most: u32) -> Result<(), Stop> {
+        let is_ground = self.is_ground(&goal);
+        (self.root, _) = self.tables.table_for(goal, is_ground);
+        self.enough = if is_ground { 1 } else { most };
         while !self.has_enough()
             && let Some(task) = self.tables.next()
         {
             self.owner = self.tables.owner(task);
             if !self.tables.get(self.owner).is_settled() {
-                self.run(task).map_err(|stop| {
-                    let table = self.tables.get(self.owner);
-                    stop.blame(
-                        self.frames.last().and_then(|frame| self.rule(frame).clause.place),
-                        Some((table.goal.pred, table.count.into())),
-                    )
-                })?;
+                self.run(task).map_err(|stop| self.blame(stop))?;
             }
         }
-        if let Some(goal) = self.tables.stuck().filter(|_| !self.has_enough()).cloned()
-            && !self.tables.is_complete(root)
+        if !self.has_enough()
+            && let Some(goal) = self.tables.stuck().cloned()
+            && !self.tables.is_complete(self.root)
         {
             self.doubt.get_or_insert(Doubt::NegativeLoop(goal));
         }
-        Ok(root)
+        Ok(())
+    }
+
+    /// Names the clause and the table that were being worked on.
+    fn blame(&self, stop: Stop) -> Stop {
+        let place = self.frames.last().and_then(|frame| self.rule_of(frame).clause.place);
+        let table = self.tables.get(self.owner);
+        stop.blame(place, Some((table.goal.pred, table.count.into())))
+    }
+
+    #[inline]
+    pub fn is_ground(&self, goal: &GroundAtom) -> bool {
+        goal.args.iter().all(|&arg| self.symbols.is_ground(arg))
     }
 
     fn has_enough(&self) -> bool {
-        self.lost || self.tables.get(self.enough.0).count >= self.enough.1
+        self.lost || self.tables.get(self.root).count >= self.enough
     }
 
-    pub fn rule(&self, frame: &Frame) -> &Rc<Rule> {
+    fn rule_of(&self, frame: &Frame) -> &Rc<Rule> {
         &self.procedures.rules[frame.rule as usize]
+    }
+
+    #[inline]
+    pub fn rule(&self, frame: u32) -> &Rc<Rule> {
+        self.rule_of(&self.frames[frame as usize])
+    }
+
+    #[inline]
+    pub fn depth(&self, frame: u32) -> u32 {
+        self.frames[frame as usize].depth
     }
 
     fn run(&mut self, task: Task) -> Result<(), Stop> {
@@ -123,41 +209,15 @@ impl Machine<'_, '_> {
                 self.choose_clause(goal.pred, args, None, 0);
                 None
             }
-            Task::Consume(id) => self.resume(id, false),
-            Task::Conclude(id) => self.resume(id, true),
+            Task::Consume(id) => self.resume(id, Needs::EachAnswer),
+            Task::Conclude(id) => self.resume(id, Needs::AllAnswers),
         };
         self.search(current)?;
         self.halted.take().map_or(Ok(()), Err)
     }
 
-    /// Without tabling: searches for the answers of a goal under `not`, with stacks of its own.
-    pub fn solve_aside(
-        &mut self,
-        goal: GroundAtom,
-        depth: u32,
-        one_is_enough: bool,
-    ) -> Option<TableId> {
-        let (table, args, mark) = (
-            self.tables.untabled(&goal, one_is_enough),
-            self.heap.load(&goal.args, self.symbols),
-            self.heap.mark(),
-        );
-        let (outer, frames) = (
-            (std::mem::take(&mut self.choices), std::mem::replace(&mut self.owner, table)),
-            self.frames.len(),
-        );
-        // Such searches nest on the call stack, so each counts as many levels.
-        self.choose_clause(goal.pred, args, None, depth.saturating_add(self.options.depth / 1000));
-        if let Err(stop) = self.search(None) {
-            (self.halted, self.lost) = (Some(stop), true);
-        }
-        self.heap.undo(mark);
-        self.frames.truncate(frames);
-        (self.choices, self.owner) = outer;
-        (!self.lost).then_some(table)
-    }
-
-    fn search(&mut self, mut current: Option<Continuation>) -> Result<(), Stop> {
+    /// Goes on from `current`, or else from the newest choice, until no choice is left.
+    pub fn search(&mut self, mut current: Option<Continuation>) -> Result<(), Stop> {
         while !self.has_enough() && !self.tables.get(self.owner).is_settled() {
             self.budget.spend(30)?;
             current = match current {
@@ -167,35 +227,6 @@ impl Machine<'_, '_> {
             };
         }
         Ok(())
-    }
-
-    fn resume(&mut self, id: u32, concludes: bool) -> Option<Continuation> {
-        let consumer = &mut self.tables.consumers[id as usize];
-        let (table, depth) = (consumer.table, consumer.depth);
-        let count = self.tables.all[table as usize].count;
-        let answers = std::mem::replace(&mut consumer.consumed, count)..count;
-        consumer.queued = false;
-        let cells = self.heap.load(&consumer.values, self.symbols);
-        self.frames.push(Frame {
-            rule: consumer.rule,
-            base: self.heap.cells.len() as u32,
-            caller: None,
-            depth,
-        });
-        self.heap.cells.extend(cells);
-        let (then, rule) = (
-            Continuation { frame: 0, position: consumer.then },
-            self.procedures.rules[consumer.rule as usize].clone(),
-        );
-        let literal = &rule.clause.body[rule.goals[consumer.goal as usize] as usize];
-        let atom = literal.atom().or(literal.negated())?;
-        let args = self.arguments(atom, 0);
-        if concludes {
-            return self.conclude(literal, table, &args, then);
-        }
-        self.report(Port::Resume, atom.pred, &args, Some(then), 0);
-        self.push_choice(atom.pred, args, Choices::Answers(table, answers), Some(then), 0);
-        None
     }
 
     pub fn cell(&self, term: Term, frame: u32) -> Cell {
@@ -211,9 +242,15 @@ impl Machine<'_, '_> {
         atom.args.iter().map(|&arg| self.cell(arg, frame)).collect()
     }
 
+    /// The call as a value. Variants of it give the same one.
+    #[inline]
+    pub fn intern_goal(&mut self, pred: Pred, args: &[Cell]) -> GroundAtom {
+        GroundAtom { pred, args: self.heap.intern_all(args, self.symbols) }
+    }
+
     pub fn variables(&self, frame: u32) -> &[Cell] {
         let frame = &self.frames[frame as usize];
-        &self.heap.cells[frame.base as usize..][..self.rule(frame).clause.vars.len()]
+        &self.heap.cells[frame.base as usize..][..self.rule_of(frame).clause.vars.len()]
     }
 
     pub fn push_choice(
@@ -254,51 +291,46 @@ impl Machine<'_, '_> {
         let choice = self.choices.last_mut()?;
         self.heap.undo(choice.mark);
         self.frames.truncate(choice.frames);
-        let (pred, args, then, depth) =
-            (choice.pred, choice.args.clone(), choice.then, choice.depth);
-        let (row, place) = match &mut choice.left {
-            Choices::Rows(rows) => {
-                (rows.next().map(|row| self.heap.load(&row, self.symbols)), None)
-            }
-            Choices::Answers(table, range) => (
-                range
-                    .next()
-                    .map(|at| self.heap.load(self.tables.get(*table).answer(at), self.symbols)),
-                None,
-            ),
-            Choices::Clauses(candidates) => match candidates
+        let Choice { pred, then, depth, .. } = *choice;
+        let args = choice.args.clone();
+        // It is set only if the row is a fact, and a fact may have no place.
+        let mut fact_place = None;
+        let row = match &mut choice.left {
+            Choices::Rows(rows) => rows.next().map(|row| self.heap.load(&row, self.symbols)),
+            Choices::Answers(table, range) => range
+                .next()
+                .map(|at| self.heap.load(self.tables.get(*table).answer(at), self.symbols)),
+            Choices::Clauses(left) => match left
                 .next()
                 .map(|at| self.procedures.alternative(pred, at))
             {
                 Some(Alternative::Rule(rule)) => return self.enter(rule, &args, then, depth + 1),
                 Some(Alternative::Fact { table, row }) => {
                     let table = &self.procedures.tables[table as usize];
-                    (
-                        Some(
-                            table
-                                .row(row as usize)
-                                .iter()
-                                .map(|&value| Cell::Ground(value))
-                                .collect(),
-                        ),
-                        Some(table.place(row as usize)),
-                    )
+                    fact_place = Some(table.place(row as usize));
+                    Some(table.row(row as usize).iter().map(|&value| Cell::Ground(value)).collect())
                 }
-                None => (None, None),
+                None => None,
             },
         };
-        let Some(row) = row else { return self.choices.pop().and(None) };
+        let Some(row) = row else {
+            self.choices.pop();
+            return None;
+        };
         if !row.iter().zip(&args).all(|(&own, &given)| self.heap.unify(own, given, self.symbols)) {
             return None;
         }
-        if let Some(place) = place.filter(|_| self.listener.is_on()) {
-            let atom = GroundAtom { pred, args: self.heap.intern_all(&row, self.symbols) };
+        if self.listener.is_on()
+            && let Some(place) = fact_place
+        {
+            let atom = self.intern_goal(pred, &row);
             self.listener.emit(0, || Event::Used { atom, place });
         }
-        self.report(Port::Match(place.flatten()), pred, &args, then, depth + 1);
+        self.report(Port::Match(fact_place.flatten()), pred, &args, then, depth + 1);
         then.or_else(|| self.answer(pred, &args, depth + 1))
     }
 
+    /// Unifies a rule's head with the call, and gives the start of its body.
     fn enter(
         &mut self,
         index: u32,
@@ -307,15 +339,13 @@ impl Machine<'_, '_> {
         depth: u32,
     ) -> Option<Continuation> {
         let rule = self.procedures.rules[index as usize].clone();
-        let (head, mut slots): (_, Slots) =
-            (&rule.clause.heads[0], smallvec::smallvec![None; rule.clause.vars.len()]);
-        head.args
-            .iter()
-            .zip(args)
-            .all(|(&term, &cell)| {
-                rule.receive(term, cell, &mut slots, &mut self.heap, self.symbols)
-            })
-            .then_some(())?;
+        let head = &rule.clause.heads[0];
+        let mut slots: Slots = smallvec![None; rule.clause.vars.len()];
+        for (&term, &cell) in head.args.iter().zip(args) {
+            if !rule.receive(term, cell, &mut slots, &mut self.heap, self.symbols) {
+                return None;
+            }
+        }
         let cells: Cells = (0..slots.len() as u32)
             .map(|var| rule.construct(Term::Var(var), &mut slots, &mut self.heap))
             .collect();
@@ -325,31 +355,24 @@ impl Machine<'_, '_> {
             Continuation { frame: self.frames.len() as u32 - 1, position: Position::default() };
         self.report(Port::Try(rule.clause.place), head.pred, args, Some(start), depth);
         if depth / 2 > self.options.depth {
-            (self.doubt, self.lost) = (Some(self.loop_or_depth(start.frame)), true);
+            self.doubt = Some(self.loop_or_depth(start.frame));
+            self.lost = true;
         }
         Some(start)
     }
 
+    /// Why the search got so deep.
     fn loop_or_depth(&mut self, frame: u32) -> Doubt {
-        let callers = std::iter::successors(Some(frame), |&frame| {
-            Some(self.frames[frame as usize].caller?.frame)
-        });
-        let goals: Vec<GroundAtom> = callers
-            .take(200)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .map(|frame| self.head(frame))
-            .collect();
+        let caller = |&frame: &u32| Some(self.frames[frame as usize].caller?.frame);
+        let frames: Vec<u32> = successors(Some(frame), caller).take(LOOP_WINDOW).collect();
+        let goals: Vec<GroundAtom> = frames.into_iter().map(|frame| self.head(frame)).collect();
         let repeated = goals.iter().enumerate().find(|&(at, goal)| goals[..at].contains(goal));
         repeated.map_or(Doubt::TooDeep(goals[0].pred), |(_, goal)| Doubt::Loop(goal.clone()))
     }
 
     fn head(&mut self, frame: u32) -> GroundAtom {
-        let head = &self.rule(&self.frames[frame as usize]).clause.heads[0];
-        GroundAtom {
-            pred: head.pred,
-            args: self.heap.intern_all(&self.arguments(head, frame), self.symbols),
-        }
+        let head = &self.rule(frame).clause.heads[0];
+        self.intern_goal(head.pred, &self.arguments(head, frame))
     }
 
     /// The body has been solved.
@@ -357,72 +380,16 @@ impl Machine<'_, '_> {
         let Frame { caller, depth, .. } = self.frames[frame as usize];
         self.report_derivation(frame);
         caller.or_else(|| {
-            let head = &self.rule(&self.frames[frame as usize]).clause.heads[0];
+            let head = &self.rule(frame).clause.heads[0];
             self.answer(head.pred, &self.arguments(head, frame), depth + 1)
         })
     }
 
+    /// Adds an answer to the current task's table, and backtracks for the next.
     fn answer(&mut self, pred: Pred, args: &[Cell], depth: u32) -> Option<Continuation> {
         let answer = self.heap.intern_all(args, self.symbols);
         let is_new = self.tables.add_answer(self.owner, &answer);
         self.report(Port::Answer { is_new }, pred, args, None, depth);
         None
-    }
-
-    /// Sets the clause aside at a goal whose table will have the answers.
-    pub fn suspend(&mut self, goal: GroundAtom, at: u32, then: Continuation, needs_all: bool) {
-        let is_ground = goal.args.iter().all(|&arg| self.symbols.is_ground(arg));
-        let ((table, is_new), Frame { rule, depth, .. }) =
-            (self.tables.table_for(goal, is_ground), &self.frames[then.frame as usize]);
-        let (rule, depth, cells) = (*rule, *depth, Cells::from_slice(self.variables(then.frame)));
-        let values = self.heap.intern_all(&cells, self.symbols);
-        if self.listener.is_on() {
-            let goal = self.tables.get(table).goal.clone();
-            let args = self.heap.load(&goal.args, self.symbols);
-            self.report(Port::Wait { is_new }, goal.pred, &args, None, depth + 1);
-        }
-        let consumer = Consumer {
-            owner: self.owner,
-            table,
-            rule,
-            values,
-            goal: at,
-            then: then.position,
-            depth: 1,
-            consumed: 0,
-            queued: false,
-        };
-        self.tables.suspend(consumer, needs_all);
-    }
-
-    /// Goes on after `not` or after collecting, with all of the table's answers known.
-    pub fn conclude(
-        &mut self,
-        literal: &Literal,
-        table: TableId,
-        args: &[Cell],
-        then: Continuation,
-    ) -> Option<Continuation> {
-        let table = self.tables.get(table);
-        let Literal::Not(atom) = literal else {
-            let items: Vec<Value> = (0..table.count).map(|at| table.answer(at)[0]).collect();
-            let list = self.symbols.list(&items, None);
-            let list = self.heap.load(&[list], self.symbols)[0];
-            return self.heap.unify(list, args[0], self.symbols).then_some(then);
-        };
-        let (holds, is_ground) =
-            (table.count == 0, table.goal.args.iter().all(|&arg| self.symbols.is_ground(arg)));
-        if !holds && !is_ground && self.options.strict && self.symbols.role(atom.pred) == Role::User
-        {
-            self.doubt.get_or_insert(Doubt::Flounders(table.goal.clone()));
-        }
-        self.report(
-            Port::Not { holds },
-            atom.pred,
-            args,
-            holds.then_some(then),
-            self.frames[then.frame as usize].depth + 1,
-        );
-        holds.then_some(then)
     }
 }

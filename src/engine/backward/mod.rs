@@ -6,6 +6,7 @@ mod machine;
 mod procedures;
 mod report;
 mod tables;
+mod waiting;
 
 use std::sync::Arc;
 
@@ -20,6 +21,11 @@ use crate::logic::{
 use crate::pipeline::{Dependencies, Goal, Program};
 use machine::Machine;
 use procedures::Procedures;
+
+/// How many answers a search still gives after the budget has stopped it.
+const MOST_PARTIAL_ANSWERS: u32 = 10_000;
+/// Each row is held against at most so many rows with variables, which keeps the work linear.
+const MOST_GENERAL_ROWS: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -60,7 +66,8 @@ impl Doubt {
     fn in_words(self, symbols: &Symbols) -> String {
         match self {
             Self::Loop(goal) => format!(
-                "the search loops: the goal {} repeats below itself (`:set tabling on` ends such loops)",
+                "the search loops: the goal {} repeats below itself \
+                 (`:set tabling on` ends such loops)",
                 write::ground(symbols, &goal)
             ),
             Self::TooDeep(pred) => format!(
@@ -104,63 +111,49 @@ pub fn answer(
     budget: &Budget,
 ) -> Outcome {
     budget.enter("resolve");
-    let (mut program, options) = (problem.relevant(symbols), problem.options.backward);
-    let clash = symbols.helper("false", 0, Role::Answer);
-    let has_negative = program.clauses.iter().any(|clause| clause.heads.is_empty());
-    for clause in program.clauses.iter_mut().filter(|clause| clause.heads.is_empty()) {
-        Arc::make_mut(clause).heads.push(Atom::new(clash, []));
-    }
-    let limited = matches!(problem.goal, Goal::Pattern { .. })
+    let options = problem.options.backward;
+    let mut program = problem.relevant(symbols);
+    let clash = head_negative_clauses(&mut program, symbols);
+    let is_limited = matches!(problem.goal, Goal::Pattern { .. })
         && (!options.tabling || may_be_endless(&program, symbols));
-    let (tables, heap, frames, choices, faults) = Default::default();
-    let procedures = Procedures::new(&program);
-    let mut machine = Machine {
-        symbols,
-        budget,
-        listener,
-        options,
-        procedures,
-        tables,
-        heap,
-        frames,
-        choices,
-        owner: 0,
-        enough: (0, 0),
-        doubt: None,
-        lost: false,
-        faults,
-        halted: None,
-    };
+    let most = if is_limited { options.answers } else { u32::MAX };
+    let mut machine = Machine::new(Procedures::new(&program), options, listener, symbols, budget);
 
     let mut outcome = Outcome::default();
-    let ended =
-        match has_negative.then(|| machine.solve(GroundAtom::new(clash, &[]), 1)).transpose() {
-            Ok(Some(table)) if machine.tables.get(table).count > 0 => {
-                return Outcome::of(Status::Inconsistent);
-            }
-            Ok(_) => collect(
-                &mut machine,
-                &problem.goal,
-                if limited { options.answers } else { u32::MAX },
-                &mut outcome,
-            ),
-            Err(stop) => Err(stop),
-        };
+    let clashes = clash.map_or(Ok(false), |clash| machine.proves(GroundAtom::new(clash, &[])));
+    let ended = match clashes {
+        Ok(true) => return Outcome::of(Status::Inconsistent),
+        Ok(false) => collect(&mut machine, &problem.goal, most, &mut outcome),
+        Err(stop) => Err(stop),
+    };
     outcome.status = ended.map_or_else(Status::stopped, |()| Status::Complete);
     outcome.count = outcome.answers.iter().map(|table| table.len() as u64).sum();
-    // One proof settles a question of yes or no, whatever the other branches met.
-    let settled = outcome.count > 0
-        && !has_negative
-        && matches!(&problem.goal, Goal::Pattern { named, .. } if named.is_empty());
-    if machine.faults.iter().any(|fault| fault.1 == Fault::TooLarge) {
+
+    if machine.faults.iter().any(|(_, fault)| *fault == Fault::TooLarge) {
         machine.doubt.get_or_insert(Doubt::Other("a number grew too large to hold".into()));
     }
-    if let Some(doubt) = machine.doubt.filter(|_| !settled) {
+    // One proof settles a question of yes or no, whatever the other branches met.
+    let is_yes_or_no = matches!(&problem.goal, Goal::Pattern { named, .. } if named.is_empty());
+    let is_settled = is_yes_or_no && outcome.count > 0 && clash.is_none();
+    if !is_settled && let Some(doubt) = machine.doubt {
         outcome.status.doubt(doubt.in_words(machine.symbols));
     }
     Outcome { faults: machine.faults, ..outcome }
 }
 
+/// Gives all negative clauses one new head, so that a clash is a goal like any other. The result is
+/// its predicate, if there is such a clause.
+fn head_negative_clauses(program: &mut Program, symbols: &mut Symbols) -> Option<Pred> {
+    let clash = symbols.helper("false", 0, Role::Answer);
+    let mut has_negative = false;
+    for clause in program.clauses.iter_mut().filter(|clause| clause.heads.is_empty()) {
+        Arc::make_mut(clause).heads.push(Atom::new(clash, []));
+        has_negative = true;
+    }
+    has_negative.then_some(clash)
+}
+
+/// Adds up to `most` answers for each predicate of the goal, and those so far if the budget ends.
 fn collect(
     machine: &mut Machine,
     goal: &Goal,
@@ -169,36 +162,24 @@ fn collect(
 ) -> Result<(), Stop> {
     for &pred in goal.preds() {
         let arity = machine.symbols.arity(pred);
-        let asked = if let Goal::Pattern { atom, .. } = goal {
-            atom.clone()
-        } else {
-            Atom::general(pred, arity)
+        let call = match goal {
+            Goal::Pattern { atom, .. } => as_call(atom, machine.symbols),
+            Goal::All(_) => as_call(&Atom::general(pred, arity), machine.symbols),
         };
-        let mut seen = Vec::new();
-        let value = |arg: &Term| {
-            arg.constant().unwrap_or_else(|| {
-                seen.extend((!seen.contains(arg)).then_some(*arg));
-                machine
-                    .symbols
-                    .variable(seen.iter().position(|other| other == arg).unwrap_or(0) as u32)
-            })
-        };
-        let call = GroundAtom { pred, args: asked.args.iter().map(value).collect() };
+        // One answer more than is shown tells whether the list was cut.
         let ended = machine.solve(call, most.saturating_add(1));
-        let (table, columns) = (machine.tables.get(machine.enough.0), goal.columns(arity));
-        let shown = table.count.min(if ended.is_ok() { most } else { most.min(10_000) });
+        let table = machine.tables.get(machine.root);
+        let shown = if ended.is_ok() { most } else { most.min(MOST_PARTIAL_ANSWERS) };
+        let columns = goal.columns(arity);
         let mut rows = Table::new(pred, columns.len());
-        (0..shown).for_each(|at| {
-            rows.push(
-                &columns.iter().map(|&column| table.answer(at)[column]).collect::<Vec<_>>(),
-                None,
-            )
-        });
+        for at in 0..table.count.min(shown) {
+            let row: Vec<_> = columns.iter().map(|&column| table.answer(at)[column]).collect();
+            rows.push(&row, None);
+        }
         if table.count > most {
-            machine.doubt = Some(Doubt::Other(
-                "the search went on, perhaps without end (the setting `answers` says how many to find)"
-                    .into(),
-            ));
+            let why = "the search went on, perhaps without end \
+                       (the setting `answers` says how many to find)";
+            machine.doubt = Some(Doubt::Other(why.into()));
         }
         outcome.answers.push(without_instances(rows, machine.symbols));
         ended?;
@@ -206,20 +187,32 @@ fn collect(
     Ok(())
 }
 
+/// The atom with its variables as values, numbered by first occurrence as in any table's goal.
+fn as_call(atom: &Atom, symbols: &mut Symbols) -> GroundAtom {
+    let mut seen = Vec::new();
+    let value = |&arg: &Term| match arg {
+        Term::Const(value) => value,
+        Term::Var(var) => {
+            let index = seen.iter().position(|&other| other == var).unwrap_or(seen.len());
+            if index == seen.len() {
+                seen.push(var);
+            }
+            symbols.variable(index as u32)
+        }
+    };
+    GroundAtom { pred: atom.pred, args: atom.args.iter().map(value).collect() }
+}
+
 /// Drops the rows that a more general one covers.
 fn without_instances(rows: Table, symbols: &Symbols) -> Table {
     let general: Vec<usize> = (0..rows.len())
         .filter(|&at| rows.row(at).iter().any(|&value| !symbols.is_ground(value)))
-        .take(100)
+        .take(MOST_GENERAL_ROWS)
         .collect();
     let covers = |by: usize, at: usize| {
         let mut bindings = Bindings::default();
-        by != at
-            && rows
-                .row(by)
-                .iter()
-                .zip(rows.row(at))
-                .all(|(&pattern, &value)| bindings.matches(pattern, value, symbols))
+        let mut pairs = rows.row(by).iter().zip(rows.row(at));
+        by != at && pairs.all(|(&pattern, &value)| bindings.matches(pattern, value, symbols))
     };
     if general.is_empty() {
         rows
@@ -235,12 +228,10 @@ pub fn takes_inputs(clause: &Clause, symbols: &Symbols) -> bool {
         .filter(|atom| symbols.role(atom.pred) == Role::Universe)
         .flat_map(Atom::vars)
         .collect();
-    let computes = |literal: &&Literal| matches!(literal, Literal::Compare(comparison) if comparison.plain_sides().is_none());
-    !unbound.is_empty()
-        && clause
-            .body
-            .iter()
-            .filter(computes)
-            .flat_map(Literal::vars)
-            .any(|var| unbound.contains(&var))
+    let computes = |literal: &&Literal| match literal {
+        Literal::Compare(comparison) => comparison.plain_sides().is_none(),
+        _ => false,
+    };
+    let mut operands = clause.body.iter().filter(computes).flat_map(Literal::vars);
+    !unbound.is_empty() && operands.any(|var| unbound.contains(&var))
 }

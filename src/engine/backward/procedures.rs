@@ -1,6 +1,7 @@
 //! The program as the backward engine reads it: for each predicate its facts and clauses in the
 //! order of the text, with an index on any argument that a call needs.
 
+use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -24,9 +25,11 @@ pub struct Rule {
 
 impl Rule {
     pub fn new(clause: Arc<Clause>) -> Self {
-        let (mut terms, mut goals) = (vec![None; clause.vars.len()], Vec::new());
+        let mut terms = vec![None; clause.vars.len()];
+        let mut goals = Vec::new();
         for (literal, at) in clause.body.iter().zip(0..) {
             match literal {
+                // Parts have lower numbers than their whole, so no term can hold itself.
                 Literal::Build(Build { whole: Term::Var(var), parts, .. })
                     if terms[*var as usize].is_none()
                         && parts.iter().all(|part| part.var().is_none_or(|part| part < *var)) =>
@@ -39,6 +42,11 @@ impl Rule {
         Self { clause, terms, goals }
     }
 
+    #[inline]
+    pub fn goal(&self, at: u32) -> &Literal {
+        &self.clause.body[self.goals[at as usize] as usize]
+    }
+
     fn term(&self, var: u32) -> Option<&Build> {
         match &self.clause.body[self.terms[var as usize]? as usize] {
             Literal::Build(build) => Some(build),
@@ -46,6 +54,7 @@ impl Rule {
         }
     }
 
+    /// A term of the clause as a cell. What has no slot yet is made on the heap.
     pub fn construct(&self, term: Term, slots: &mut Slots, heap: &mut Heap) -> Cell {
         let Term::Var(var) = term else { return Cell::Ground(term.constant().unwrap_or_default()) };
         let cell = slots[var as usize].unwrap_or_else(|| match self.term(var) {
@@ -93,8 +102,28 @@ pub enum Alternative {
     Fact { table: u32, row: u32 },
 }
 
-/// A constant, or the functor of a function term.
-type Key = (Value, bool);
+/// What an index tells arguments apart by.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Key {
+    /// A constant, or the functor of a function term.
+    name: Value,
+    is_functor: bool,
+}
+
+impl Key {
+    fn of(value: Value, symbols: &Symbols) -> Self {
+        match symbols.get(value) {
+            Constant::Compound(functor, _) => Self::functor(functor),
+            _ => Self { name: value, is_functor: false },
+        }
+    }
+
+    fn functor(name: Value) -> Self {
+        Self { name, is_functor: true }
+    }
+}
+
+/// Ascending positions among a procedure's alternatives.
 type Positions = Rc<[u32]>;
 
 struct Index {
@@ -106,13 +135,15 @@ struct Index {
 #[derive(Default)]
 struct Procedure {
     alternatives: Vec<Alternative>,
+    /// Some clause has a goal to solve. Only such predicates get tables.
     has_rules: bool,
+    /// For each argument; made when a call first needs it.
     indexes: Vec<Option<Index>>,
 }
 
 /// The alternatives that may match a call, as positions in its procedure.
 pub enum Candidates {
-    All(std::ops::Range<u32>),
+    All(Range<u32>),
     /// Two ascending lists, merged; and how far each has been read.
     Some([(Positions, usize); 2]),
 }
@@ -144,14 +175,8 @@ pub struct Procedures {
     pub rules: Vec<Rc<Rule>>,
     pub tables: Vec<Arc<Table>>,
     of: PredMap<Procedure>,
+    /// The empty list, shared so that a miss allocates nothing.
     none: Positions,
-}
-
-fn key(value: Value, symbols: &Symbols) -> Key {
-    match symbols.get(value) {
-        Constant::Compound(functor, _) => (functor, true),
-        _ => (value, false),
-    }
 }
 
 impl Procedures {
@@ -204,11 +229,13 @@ impl Procedures {
     ) -> Candidates {
         let mut best = Candidates::All(0..self.of[pred].alternatives.len() as u32);
         for (column, &arg) in args.iter().enumerate() {
+            if best.len() <= 1 {
+                break;
+            }
             let key = match heap.follow(arg) {
-                _ if best.len() <= 1 => break,
-                Cell::Ground(value) => key(value, symbols),
+                Cell::Ground(value) => Key::of(value, symbols),
                 term => match heap.open(term, symbols) {
-                    Some((functor, _)) => (functor, true),
+                    Some((functor, _)) => Key::functor(functor),
                     None => continue,
                 },
             };
@@ -221,36 +248,43 @@ impl Procedures {
                 (index.open.clone(), 0),
             ]);
             self.of[pred].indexes[column] = Some(index);
-            best = if found.len() < best.len() { found } else { best };
+            if found.len() < best.len() {
+                best = found;
+            }
         }
         best
     }
 
     fn index(&self, pred: Pred, column: usize, symbols: &Symbols) -> Index {
-        let key_of = |alternative: &Alternative| match *alternative {
-            Alternative::Fact { table, row } => {
-                Some(key(self.tables[table as usize].row(row as usize)[column], symbols))
-            }
-            Alternative::Rule(index) => {
-                match self.rules[index as usize].clause.heads[0].args[column] {
-                    Term::Const(value) => Some(key(value, symbols)),
-                    Term::Var(var) => {
-                        self.rules[index as usize].term(var).map(|build| (build.functor, true))
-                    }
-                }
-            }
-        };
-        let mut pairs: Vec<(Option<Key>, u32)> =
-            self.of[pred].alternatives.iter().map(key_of).zip(0..).collect();
+        let alternatives = self.of[pred].alternatives.iter();
+        let keys = alternatives.map(|&alternative| self.key(alternative, column, symbols));
+        let mut pairs: Vec<(Option<Key>, u32)> = keys.zip(0..).collect();
         pairs.sort_unstable();
         let mut index = Index { keyed: FxHashMap::default(), open: self.none.clone() };
-        for group in pairs.chunk_by(|a, b| a.0 == b.0) {
-            let positions = group.iter().map(|pair| pair.1).collect();
-            match group[0].0 {
-                Some(key) => _ = index.keyed.insert(key, positions),
-                None => index.open = positions,
+        for group in pairs.chunk_by(|(a, _), (b, _)| a == b) {
+            let positions = group.iter().map(|&(_, position)| position).collect();
+            if let (Some(key), _) = group[0] {
+                index.keyed.insert(key, positions);
+            } else {
+                index.open = positions;
             }
         }
         index
+    }
+
+    /// `None` if the argument is a variable.
+    fn key(&self, alternative: Alternative, column: usize, symbols: &Symbols) -> Option<Key> {
+        match alternative {
+            Alternative::Fact { table, row } => {
+                Some(Key::of(self.tables[table as usize].row(row as usize)[column], symbols))
+            }
+            Alternative::Rule(index) => {
+                let rule = &self.rules[index as usize];
+                match rule.clause.heads[0].args[column] {
+                    Term::Const(value) => Some(Key::of(value, symbols)),
+                    Term::Var(var) => rule.term(var).map(|build| Key::functor(build.functor)),
+                }
+            }
+        }
     }
 }

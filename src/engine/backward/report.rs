@@ -1,12 +1,17 @@
 //! Tells a listener what the machine does.
 
+use std::iter::successors;
+
 use super::heap::{Cell, Variables};
-use super::machine::{Choices, Continuation, Machine};
+use super::machine::{Continuation, Machine, Position};
+use super::procedures::Rule;
 use crate::engine::{Event, Instance, Port, Resolution};
-use crate::logic::{Clause, GroundAtom, Literal, Pred, Role, Term};
+use crate::logic::{Clause, GroundAtom, Literal, Pred, Role, Term, Value};
 
 /// A longer goal list is cut.
 const MOST_GOALS: usize = 8;
+/// The callers that are searched for those goals; many have none left.
+const MOST_CALLERS: usize = 4 * MOST_GOALS;
 
 impl Machine<'_, '_> {
     #[inline]
@@ -31,67 +36,45 @@ impl Machine<'_, '_> {
         args: &[Cell],
         then: Option<Continuation>,
     ) -> Resolution {
+        // One numbering for the whole step, so that a variable has the same name everywhere in it.
         let mut variables = Variables::default();
-        let goal = GroundAtom {
-            pred,
-            args: args
-                .iter()
-                .map(|&arg| self.heap.intern(arg, &mut variables, self.symbols))
-                .collect(),
-        };
-        let continuations = std::iter::successors(then, |continuation| {
-            self.frames[continuation.frame as usize].caller
-        });
-        let (mut goals, mut bindings) = (Vec::new(), Vec::new());
-        for (index, Continuation { frame, position }) in
-            continuations.take(4 * MOST_GOALS).collect::<Vec<_>>().into_iter().enumerate()
-        {
-            let (rule, cells) =
-                (self.rule(&self.frames[frame as usize]).clone(), self.variables(frame).to_vec());
-            let values: Vec<_> = cells
-                .into_iter()
-                .map(|cell| self.heap.intern(cell, &mut variables, self.symbols))
-                .collect();
-            let open = rule.goals.iter().zip(0..).filter(|&(_, at)| {
-                at >= position.next || at < 128 && position.delayed >> at & 1 == 1
-            });
-            let value =
-                |term: Term| term.var().map_or(term, |var| Term::Const(values[var as usize]));
-            goals.extend(open.map(|(&at, _)| rule.clause.body[at as usize].map(&mut { value })));
-            bindings.extend(rule.clause.vars.iter().copied().zip(values).filter(|_| index == 0));
+        let mut intern = |&cell: &Cell| self.heap.intern(cell, &mut variables, self.symbols);
+        let goal = GroundAtom { pred, args: args.iter().map(&mut intern).collect() };
+
+        let caller = |current: &Continuation| self.frames[current.frame as usize].caller;
+        let callers: Vec<Continuation> = successors(then, caller).take(MOST_CALLERS).collect();
+        let mut goals = Vec::new();
+        let mut bindings = Vec::new();
+        for (index, Continuation { frame, position }) in callers.into_iter().enumerate() {
+            let cells = self.variables(frame).to_vec();
+            let intern = |cell| self.heap.intern(cell, &mut variables, self.symbols);
+            let values: Vec<Value> = cells.into_iter().map(intern).collect();
+            let rule = self.rule(frame);
+            goals.extend(open_goals(rule, position, &values));
+            if index == 0 {
+                bindings.extend(rule.clause.vars.iter().copied().zip(values));
+            }
         }
-        goals.retain(|goal: &Literal| {
+        goals.retain(|goal| {
             goal.atom().is_none_or(|atom| self.symbols.role(atom.pred) != Role::Universe)
         });
         goals.truncate(MOST_GOALS);
-        let left = |choices: &Choices| match choices {
-            Choices::Clauses(candidates) => candidates.len(),
-            Choices::Answers(_, range) => range.len(),
-            Choices::Rows(rows) => rows.len(),
-        };
-        let stack = self
-            .choices
-            .iter()
-            .rev()
-            .take(MOST_GOALS)
-            .map(|choice| (choice.pred, left(&choice.left)))
-            .collect();
+
+        let newest = self.choices.iter().rev().take(MOST_GOALS);
         Resolution {
             port,
             goal,
             goals: Clause { body: goals, ..Clause::default() },
             bindings,
-            stack,
+            stack: newest.map(|choice| (choice.pred, choice.left.len())).collect(),
             choices: self.choices.len(),
         }
     }
 
     pub fn report_derivation(&mut self, frame: u32) {
         if self.listener.is_on() && !self.listener.wants_search() {
-            let (clause, cells) = (
-                self.rule(&self.frames[frame as usize]).clause.clone(),
-                self.variables(frame).to_vec(),
-            );
+            let clause = self.rule(frame).clause.clone();
+            let cells = self.variables(frame).to_vec();
             let by = Instance {
                 values: self.heap.intern_all(&cells, self.symbols).to_vec(),
                 place: clause.place,
@@ -104,4 +87,12 @@ impl Machine<'_, '_> {
             });
         }
     }
+}
+
+/// The goals of a rule that are still to be solved, with its variables' values put in.
+fn open_goals(rule: &Rule, position: Position, values: &[Value]) -> impl Iterator<Item = Literal> {
+    let mut value = |term: Term| term.var().map_or(term, |var| Term::Const(values[var as usize]));
+    (0..rule.goals.len() as u32)
+        .filter(move |&at| at >= position.next || position.is_delayed(at))
+        .map(move |at| rule.goal(at).map(&mut value))
 }

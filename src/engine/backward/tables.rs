@@ -1,10 +1,12 @@
 //! Tabling. Each variant of a goal is solved once. A clause that calls it is set aside as a
-//! *consumer*, and resumed with each answer. Tasks wait in one queue, so no branch can starve another.
+//! *consumer*, and resumed with each answer. Tasks wait in one queue, so that no branch can
+//! starve another.
 
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -12,12 +14,17 @@ use super::machine::Position;
 use crate::logic::{GroundAtom, Value};
 
 pub type TableId = u32;
+pub type ConsumerId = u32;
+
+/// After so many tasks, and at each doubling, those who wait for all answers are looked at.
+const FIRST_REVIEW: usize = 1024;
 
 pub struct Table {
     pub goal: GroundAtom,
+    /// Side by side, each as long as the goal's arguments.
     answers: SmallVec<[Value; 4]>,
     pub count: u32,
-    consumers: SmallVec<[u32; 2]>,
+    consumers: SmallVec<[ConsumerId; 2]>,
     /// The tables that its clauses consume.
     calls: SmallVec<[TableId; 2]>,
     /// Its tasks that have not run, those that wait for another table's end included.
@@ -28,25 +35,35 @@ pub struct Table {
 
 /// A clause set aside at one of its goals.
 pub struct Consumer {
+    /// The table that the clause works for.
     pub owner: TableId,
+    /// The table whose answers it takes.
     pub table: TableId,
     pub rule: u32,
+    /// The values of the clause's variables.
     pub values: SmallVec<[Value; 4]>,
     /// The goal, among the rule's, and where to go on after it.
     pub goal: u32,
     pub then: Position,
-    pub depth: u32,
     /// How many of the table's answers it has had.
     pub consumed: u32,
     pub queued: bool,
 }
 
+/// When a consumer can go on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Needs {
+    EachAnswer,
+    /// For `not`, and for collecting.
+    AllAnswers,
+}
+
 #[derive(Clone, Copy)]
 pub enum Task {
     Solve(TableId),
-    Consume(u32),
+    Consume(ConsumerId),
     /// Go on after `not`, or after collecting, now that the table has all its answers.
-    Conclude(u32),
+    Conclude(ConsumerId),
 }
 
 #[derive(Default)]
@@ -54,10 +71,12 @@ pub struct Tables {
     pub all: Vec<Table>,
     pub consumers: Vec<Consumer>,
     ids: FxHashMap<GroundAtom, TableId>,
+    /// Every answer, as its table and its index there.
     known: HashTable<(TableId, u32)>,
     queue: VecDeque<Task>,
     /// Consumers that need all of a table's answers at once; the newest last.
-    waiting: Vec<u32>,
+    waiting: Vec<ConsumerId>,
+    /// How many tasks have been asked for.
     done: usize,
 }
 
@@ -91,13 +110,12 @@ impl Tables {
 
     /// A table that only gathers the answers of one search.
     pub fn untabled(&mut self, goal: &GroundAtom, is_ground: bool) -> TableId {
-        let (answers, consumers, calls) = Default::default();
         self.all.push(Table {
             goal: goal.clone(),
-            answers,
+            answers: SmallVec::new(),
             count: 0,
-            consumers,
-            calls,
+            consumers: SmallVec::new(),
+            calls: SmallVec::new(),
             pending: 0,
             is_ground,
             complete: false,
@@ -105,6 +123,7 @@ impl Tables {
         self.all.len() as TableId - 1
     }
 
+    /// Says whether the answer is new. If so, the table's consumers are queued.
     pub fn add_answer(&mut self, id: TableId, answer: &[Value]) -> bool {
         let all = &mut self.all;
         let hash = |&(id, index): &(TableId, u32)| {
@@ -113,20 +132,19 @@ impl Tables {
         let same = |&(other, index): &(TableId, u32)| {
             other == id && all[id as usize].answer(index) == answer
         };
-        let hashbrown::hash_table::Entry::Vacant(slot) =
-            self.known.entry(FxBuildHasher.hash_one((id, answer)), same, hash)
-        else {
-            return false;
-        };
+        let entry = self.known.entry(FxBuildHasher.hash_one((id, answer)), same, hash);
+        let Entry::Vacant(slot) = entry else { return false };
         let table = &mut all[id as usize];
         slot.insert((id, table.count));
         table.answers.extend_from_slice(answer);
         table.count += 1;
-        (0..table.consumers.len()).for_each(|at| self.wake(self.all[id as usize].consumers[at]));
+        for at in 0..table.consumers.len() {
+            self.wake(self.all[id as usize].consumers[at]);
+        }
         true
     }
 
-    fn wake(&mut self, id: u32) {
+    fn wake(&mut self, id: ConsumerId) {
         let consumer = &mut self.consumers[id as usize];
         if !std::mem::replace(&mut consumer.queued, true) {
             self.all[consumer.owner as usize].pending += 1;
@@ -134,13 +152,15 @@ impl Tables {
         }
     }
 
-    pub fn suspend(&mut self, consumer: Consumer, needs_all: bool) {
-        let (id, owner, table) =
-            (self.consumers.len() as u32, consumer.owner as usize, consumer.table);
+    pub fn suspend(&mut self, consumer: Consumer, needs: Needs) {
+        let id = self.consumers.len() as ConsumerId;
+        let owner = consumer.owner as usize;
+        let table = consumer.table;
         self.consumers.push(consumer);
-        if needs_all {
+        if needs == Needs::AllAnswers {
             self.all[owner].pending += 1;
-            return self.waiting.push(id);
+            self.waiting.push(id);
+            return;
         }
         self.all[owner].calls.push(table);
         self.all[table as usize].consumers.push(id);
@@ -149,9 +169,10 @@ impl Tables {
         }
     }
 
-    /// Whether nothing more can be added to the table. If so, that is noted in all that it rests on.
+    /// Whether nothing more can be added to the table. If so, all that it rests on is marked too.
     pub fn is_complete(&mut self, id: TableId) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::from_iter([id]), vec![id]);
+        let mut seen = FxHashSet::from_iter([id]);
+        let mut pending = vec![id];
         while let Some(table) = pending.pop().map(|id| self.get(id)) {
             if table.complete || table.is_settled() {
                 continue;
@@ -161,7 +182,9 @@ impl Tables {
             }
             pending.extend(table.calls.iter().copied().filter(|&called| seen.insert(called)));
         }
-        seen.into_iter().for_each(|id| self.all[id as usize].complete = true);
+        for id in seen {
+            self.all[id as usize].complete = true;
+        }
         true
     }
 
@@ -169,8 +192,8 @@ impl Tables {
     pub fn next(&mut self) -> Option<Task> {
         self.done += 1;
         // The queue may never run dry, so those who wait are also looked at now and then.
-        if self.done >= 1024 && self.done.is_power_of_two() {
-            let (ready, waiting): (Vec<u32>, _) = std::mem::take(&mut self.waiting)
+        if self.done >= FIRST_REVIEW && self.done.is_power_of_two() {
+            let (ready, waiting): (Vec<ConsumerId>, _) = std::mem::take(&mut self.waiting)
                 .into_iter()
                 .partition(|&id| self.can_conclude(id));
             self.waiting = waiting;
@@ -185,7 +208,7 @@ impl Tables {
         Some(task)
     }
 
-    fn can_conclude(&mut self, id: u32) -> bool {
+    fn can_conclude(&mut self, id: ConsumerId) -> bool {
         let Consumer { owner, table, .. } = self.consumers[id as usize];
         self.get(owner).is_settled() || self.is_complete(table)
     }
