@@ -1,15 +1,32 @@
 //! The instances that are still open after the closure, over numbered atoms.
 
+use std::hash::BuildHasher;
+use std::ops::Not;
+
 use hashbrown::HashTable;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxBuildHasher;
-use std::hash::BuildHasher;
 
 use super::Instance;
 use crate::logic::graph::components;
 use crate::logic::{GroundAtom, Place};
 
 pub type AtomId = u32;
+
+/// An atom's number in the smaller program whose atoms are the sorted `set`.
+#[inline]
+pub fn position_in(set: &[AtomId], atom: AtomId) -> Option<AtomId> {
+    set.binary_search(&atom).ok().map(|at| at as AtomId)
+}
+
+/// The same for several atoms. Those outside the set are left out.
+pub fn positions_in(set: &[AtomId], atoms: &[AtomId]) -> Vec<AtomId> {
+    atoms.iter().filter_map(|&atom| position_in(set, atom)).collect()
+}
+
+pub fn true_atoms(model: &[bool]) -> impl Iterator<Item = AtomId> + '_ {
+    (0..model.len() as AtomId).filter(|&atom| model[atom as usize])
+}
 
 /// An atom and a truth value, packed: twice the atom, plus one for "false".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,9 +44,14 @@ impl Lit {
     pub fn truth(self) -> bool {
         self.0 & 1 == 0
     }
+
+    #[inline]
+    pub fn holds_in(self, model: &[bool]) -> bool {
+        model[self.atom() as usize] == self.truth()
+    }
 }
 
-impl std::ops::Not for Lit {
+impl Not for Lit {
     type Output = Self;
 
     fn not(self) -> Self {
@@ -53,6 +75,11 @@ impl<'a> Rule<'a> {
     pub fn lits(self) -> impl Iterator<Item = Lit> + 'a {
         let positive = self.heads.iter().chain(self.negated).map(|&atom| Lit::new(atom, true));
         positive.chain(self.body.iter().map(|&atom| Lit::new(atom, false)))
+    }
+
+    #[inline]
+    pub fn holds_in(self, model: &[bool]) -> bool {
+        self.lits().any(|lit| lit.holds_in(model))
     }
 
     pub fn len(self) -> usize {
@@ -86,7 +113,8 @@ impl Ground {
 
     pub fn intern(&mut self, atom: GroundAtom) -> AtomId {
         self.find(&atom).unwrap_or_else(|| {
-            let (id, hash) = (self.atoms.len() as AtomId, FxBuildHasher.hash_one(&atom));
+            let id = self.atoms.len() as AtomId;
+            let hash = FxBuildHasher.hash_one(&atom);
             self.atoms.push(atom);
             self.ids
                 .insert_unique(hash, id, |&id| FxBuildHasher.hash_one(&self.atoms[id as usize]));
@@ -141,33 +169,46 @@ impl Ground {
         let mut sets = UnionFind::<u32>::new(self.atoms.len());
         let atoms = |rule: u32| self.rule(rule).atoms().filter(|&atom| live(atom));
         for &rule in rules {
-            atoms(rule).reduce(|first, atom| {
+            let mut others = atoms(rule);
+            let Some(first) = others.next() else { continue };
+            for atom in others {
                 sets.union(first, atom);
-                first
-            });
+            }
         }
-        let (mut components, mut index_of) =
-            (Vec::<Component>::new(), vec![None; self.atoms.len()]);
+        let mut components = Vec::<Component>::new();
+        let mut index_of_root = vec![None; self.atoms.len()];
         let mut listed = vec![false; self.atoms.len()];
         for &rule in rules {
-            let root = atoms(rule).next().map(|atom| sets.find_mut(atom) as usize);
-            let index =
-                root.map_or(components.len(), |r| *index_of[r].get_or_insert(components.len()));
-            if index == components.len() {
+            let unused = components.len();
+            let index = match atoms(rule).next() {
+                Some(atom) => *index_of_root[sets.find_mut(atom) as usize].get_or_insert(unused),
+                None => unused,
+            };
+            if index == unused {
                 components.push(Component::default());
             }
             components[index].rules.push(rule);
-            let new =
-                atoms(rule).filter(|&atom| !std::mem::replace(&mut listed[atom as usize], true));
-            components[index].atoms.extend(new);
+            for atom in atoms(rule) {
+                if !std::mem::replace(&mut listed[atom as usize], true) {
+                    components[index].atoms.push(atom);
+                }
+            }
         }
         components
+    }
+
+    /// Parts all rules, by all atoms.
+    pub fn all_components(&self) -> Vec<Component> {
+        let rules: Vec<u32> = (0..self.len()).collect();
+        self.components(&rules, |_| true)
     }
 
     /// One component's rules as a program of their own. Its atom `i` is the component's `i`th.
     pub fn extract(&self, component: &Component) -> Self {
         let mut part = Self::default();
-        component.atoms.iter().for_each(|&atom| _ = part.intern(self.atom(atom)));
+        for &atom in &component.atoms {
+            part.intern(self.atom(atom));
+        }
         for &index in &component.rules {
             let rule = self.rule(index);
             let [heads, body, negated] = [rule.heads, rule.body, rule.negated].map(|atoms| {
@@ -186,19 +227,18 @@ impl Ground {
     pub fn positive_loops(&self) -> Vec<Vec<AtomId>> {
         let mut edges = Vec::new();
         for rule in self.rules() {
-            edges.extend(rule.heads.iter().flat_map(|&head| {
-                rule.body.iter().map(move |&atom| (head as usize, atom as usize))
-            }));
+            for &head in rule.heads {
+                edges.extend(rule.body.iter().map(|&atom| (head as usize, atom as usize)));
+            }
         }
         let graph = components(if edges.is_empty() { 0 } else { self.atoms.len() }, &edges);
-        let cyclic = graph.members.iter().zip(&graph.cyclic).filter(|pair| *pair.1);
+        let cyclic = graph.members.iter().zip(&graph.cyclic).filter(|&(_, &cyclic)| cyclic);
         cyclic.map(|(atoms, _)| atoms.iter().map(|&atom| atom as AtomId).collect()).collect()
     }
 
     /// The independent programs that this one falls into.
     pub fn parts(&self) -> impl Iterator<Item = (Vec<AtomId>, Self)> + '_ {
-        let components = self.components(&(0..self.len()).collect::<Vec<_>>(), |_| true);
-        components.into_iter().map(|component| {
+        self.all_components().into_iter().map(|component| {
             let part = self.extract(&component);
             (component.atoms, part)
         })
@@ -215,8 +255,13 @@ impl Lists {
     pub fn new(keys: usize, pairs: impl Iterator<Item = (u32, u32)>) -> Self {
         let pairs: Vec<(u32, u32)> = pairs.collect();
         let mut starts = vec![0; keys + 1];
-        pairs.iter().for_each(|pair| starts[pair.0 as usize] += 1);
-        (1..=keys).for_each(|key| starts[key] += starts[key - 1]);
+        // A counting sort: each start begins at its list's end, and moves down as the list fills.
+        for &(key, _) in &pairs {
+            starts[key as usize] += 1;
+        }
+        for key in 1..=keys {
+            starts[key] += starts[key - 1];
+        }
         let mut items = vec![0; pairs.len()];
         for &(key, item) in pairs.iter().rev() {
             starts[key as usize] -= 1;

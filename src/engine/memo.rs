@@ -23,7 +23,8 @@ pub struct Memo {
 
 impl Memo {
     pub(super) fn learn(&mut self, problem: &Problem, closure: &Closure, outcome: &Outcome) {
-        let (pipeline, symbols) = (closure.pipeline, &*closure.symbols);
+        let pipeline = closure.pipeline;
+        let symbols = &*closure.symbols;
         if closure.budget.work() < LEAST_WORK || uses_universe(problem, symbols) {
             return;
         }
@@ -53,10 +54,12 @@ impl Memo {
     /// The answers, if they can be read off a table.
     pub fn recall(&self, problem: &Problem) -> Option<Outcome> {
         let Goal::Pattern { atom, .. } = &problem.goal else { return None };
-        let entailed = self.entailed[atom.pred].as_ref().filter(|_| !problem.options.brave);
+        // What every model has says too little about what some model has.
+        let entailed = if problem.options.brave { None } else { self.entailed[atom.pred].as_ref() };
         let table = self.settled[atom.pred].as_ref().or(entailed)?;
         let columns = problem.goal.columns(table.arity);
-        let (mut answers, mut answer) = (Table::new(atom.pred, columns.len()), Vec::new());
+        let mut answers = Table::new(atom.pred, columns.len());
+        let mut answer = Vec::new();
         for row in table.rows().filter(|row| atom.matches(row)) {
             answer.clear();
             answer.extend(columns.iter().map(|&column| row[column]));
@@ -65,17 +68,20 @@ impl Memo {
         Some(Outcome { count: answers.len() as u64, answers: vec![answers], ..Outcome::default() })
     }
 
-    /// Puts known tables in the place of their clauses, and drops negative clauses that cannot matter.
+    /// Puts known tables in the place of their clauses, and drops needless negative clauses.
     pub fn simplify(&self, problem: &mut Problem, symbols: &Symbols) {
         if !self.filled || uses_universe(problem, symbols) {
             return;
         }
         let program = &mut problem.program;
-        let (dependencies, preds) = (Dependencies::of(program), program.preds());
+        let dependencies = Dependencies::of(program);
+        let preds = program.preds();
         let needed = reachable(program, problem.goal.preds().iter().copied());
         let by_cases = preds.iter().any(|&pred| needed[pred] && dependencies.is_open(pred));
-        program.clauses.retain(|clause| {
-            clause.heads.first().map_or(by_cases, |h| self.settled[h.pred].is_none())
+        program.clauses.retain(|clause| match clause.heads.first() {
+            Some(head) => self.settled[head.pred].is_none(),
+            // None is violated, so they matter only where they can close a case.
+            None => by_cases,
         });
         program.tables.retain(|table| self.settled[table.pred].is_none());
         program.tables.extend(preds.iter().filter_map(|&pred| self.settled[pred].clone()));

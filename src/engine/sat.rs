@@ -3,6 +3,7 @@
 use super::ground::{AtomId, Lit};
 use crate::logic::{Budget, Limit, Stop};
 
+/// Lets the solver poll the budget, and keeps the reason if that ends it.
 struct Watch<'a> {
     budget: &'a Budget,
     stop: Option<Stop>,
@@ -10,7 +11,9 @@ struct Watch<'a> {
 
 impl cadical::Callbacks for Watch<'_> {
     fn terminate(&mut self) -> bool {
-        self.stop = self.stop.take().or_else(|| self.budget.spend(2000).err());
+        if self.stop.is_none() {
+            self.stop = self.budget.spend(2000).err();
+        }
         self.stop.is_some()
     }
 }
@@ -19,6 +22,13 @@ pub struct Sat<'a> {
     solver: cadical::Solver<Watch<'a>>,
     pub budget: &'a Budget,
     variables: AtomId,
+}
+
+/// Selectors that are unsatisfiable together.
+pub struct Core {
+    pub selectors: Vec<Lit>,
+    /// Each was shown to be needed.
+    pub minimal: bool,
 }
 
 /// The solver's variable is "the atom is false". It tries "true" first, so models come out small.
@@ -55,28 +65,37 @@ impl<'a> Sat<'a> {
     /// In the model just found. An atom that no clause mentions is false.
     pub fn holds(&self, lit: Lit) -> bool {
         let atom = external(Lit::new(lit.atom(), true));
-        (-atom <= self.solver.max_variable() && self.solver.value(atom) == Some(true))
-            == lit.truth()
+        let is_mentioned = -atom <= self.solver.max_variable();
+        let is_true = is_mentioned && self.solver.value(atom) == Some(true);
+        is_true == lit.truth()
     }
 
-    /// A subset of the selectors that is unsatisfiable, and needs each of its members unless the
-    /// budget ended first, which the flag tells. `None` if they are satisfiable together.
-    pub fn minimal_core(&mut self, selectors: &[Lit]) -> Result<Option<(Vec<Lit>, bool)>, Stop> {
-        let (Some(mut core), mut needed) = (self.core(selectors)?, 0) else { return Ok(None) };
+    /// The model just found, as the truth of each atom below `atoms`.
+    pub fn truths(&self, atoms: usize) -> Vec<bool> {
+        (0..atoms as AtomId).map(|atom| self.holds(Lit::new(atom, true))).collect()
+    }
+
+    /// A core that is minimal unless the budget ends first. `None` if there is no core.
+    pub fn minimal_core(&mut self, selectors: &[Lit]) -> Result<Option<Core>, Stop> {
+        let Some(Core { selectors: mut core, .. }) = self.core(selectors)? else { return Ok(None) };
+        let mut needed = 0;
         while needed < core.len() {
             let without = [&core[..needed], &core[needed + 1..]].concat();
             match self.solve(&without) {
                 Ok(true) => needed += 1,
                 Ok(false) => core = [&without[..needed], &self.failed(&without[needed..])].concat(),
-                Err(_) => return Ok(Some((core, false))),
+                Err(_) => return Ok(Some(Core { selectors: core, minimal: false })),
             }
         }
-        Ok(Some((core, true)))
+        Ok(Some(Core { selectors: core, minimal: true }))
     }
 
     /// A subset of the selectors that is unsatisfiable, if they are.
-    pub fn core(&mut self, selectors: &[Lit]) -> Result<Option<Vec<Lit>>, Stop> {
-        Ok((!self.solve(selectors)?).then(|| self.failed(selectors)))
+    pub fn core(&mut self, selectors: &[Lit]) -> Result<Option<Core>, Stop> {
+        if self.solve(selectors)? {
+            return Ok(None);
+        }
+        Ok(Some(Core { selectors: self.failed(selectors), minimal: false }))
     }
 
     fn failed(&self, assumptions: &[Lit]) -> Vec<Lit> {
@@ -102,7 +121,7 @@ pub fn backbone<'a>(
     let mut satisfiable = false;
     while let Some(model) = oracle.model(&[])? {
         satisfiable = true;
-        candidates.retain(|lit| model[lit.atom() as usize] == lit.truth());
+        candidates.retain(|lit| lit.holds_in(&model));
         found(&model, &candidates);
         oracle.sat().add(candidates.iter().map(|&lit| !lit));
     }

@@ -1,6 +1,6 @@
 //! What a ground program's models are under each semantics, and which atoms they share.
 
-use super::ground::{AtomId, Ground, Lit};
+use super::ground::{AtomId, Component, Ground, Lit, true_atoms};
 use super::negation::well_founded::WellFounded;
 use super::negation::{hypotheses, relevant_parts};
 use super::sat::backbone;
@@ -72,36 +72,60 @@ pub fn models(
     most: usize,
     budget: &Budget,
 ) -> Result<Vec<Choice>, Stop> {
-    let (mut found, meets) = (Vec::new(), |truth: &dyn Fn(usize) -> bool| {
-        required.iter().all(|lit| truth(lit.atom() as usize) == lit.truth())
-    });
     match semantics {
-        Semantics::Wfs => {
-            let model = WellFounded::new(ground).model(&[], budget)?;
-            let [atoms, undefined] = [Some(true), None]
-                .map(|truth| atoms_where(ground, |atom| model.truth[atom] == truth));
-            found.extend(
-                (!model.violates(ground) && meets(&|atom| model.truth[atom] == Some(true)))
-                    .then_some(Choice { atoms, undefined, assumed: Vec::new() }),
-            );
+        Semantics::Wfs => Ok(Vec::from_iter(well_founded_model(ground, required, budget)?)),
+        Semantics::Mh => hypotheses_models(ground, required, most, budget),
+        _ => stable_models(ground, required, most, budget),
+    }
+}
+
+fn well_founded_model(
+    ground: &Ground,
+    required: &[Lit],
+    budget: &Budget,
+) -> Result<Option<Choice>, Stop> {
+    let model = WellFounded::new(ground).model(&[], budget)?;
+    let is_true = |atom: usize| model.truth[atom] == Some(true);
+    let is_met = |lit: &Lit| is_true(lit.atom() as usize) == lit.truth();
+    if model.violates(ground) || !required.iter().all(is_met) {
+        return Ok(None);
+    }
+    Ok(Some(Choice {
+        atoms: atoms_where(ground, is_true),
+        assumed: Vec::new(),
+        undefined: atoms_where(ground, |atom| model.truth[atom].is_none()),
+    }))
+}
+
+fn hypotheses_models(
+    ground: &Ground,
+    required: &[Lit],
+    most: usize,
+    budget: &Budget,
+) -> Result<Vec<Choice>, Stop> {
+    let mut models = hypotheses::Models::new(ground, budget);
+    let mut found = Vec::new();
+    while found.len() < most && models.advance()? {
+        if required.iter().all(|lit| lit.holds_in(&models.truth)) {
+            found.push(choice_of(&models, ground));
         }
-        Semantics::Mh => {
-            let mut models = hypotheses::Models::new(ground, budget);
-            while found.len() < most && models.advance()? {
-                found.extend(meets(&|atom| models.truth[atom]).then(|| choice_of(&models, ground)));
-            }
-        }
-        _ => {
-            let mut stable = Stable::new(ground, budget)?;
-            while found.len() < most
-                && let Some(atoms) = next_model(&mut stable, required)?
-            {
-                found.push(Choice {
-                    atoms: atoms.into_iter().map(|atom| ground.atom(atom)).collect(),
-                    ..Choice::default()
-                });
-            }
-        }
+    }
+    Ok(found)
+}
+
+fn stable_models(
+    ground: &Ground,
+    required: &[Lit],
+    most: usize,
+    budget: &Budget,
+) -> Result<Vec<Choice>, Stop> {
+    let mut stable = Stable::new(ground, budget)?;
+    let mut found = Vec::new();
+    while found.len() < most
+        && let Some(atoms) = next_model(&mut stable, required)?
+    {
+        let atoms = atoms.into_iter().map(|atom| ground.atom(atom)).collect();
+        found.push(Choice { atoms, ..Choice::default() });
     }
     Ok(found)
 }
@@ -117,6 +141,7 @@ pub struct Decided {
 
 const MOST_WITNESSES: usize = 100;
 
+/// Which of the wanted atoms are in every model or, if `brave`, in some?
 pub struct Question<'a, 'l> {
     pub ground: &'a Ground,
     pub wanted: &'a [bool],
@@ -128,22 +153,29 @@ pub struct Question<'a, 'l> {
 /// Each gives `None` if there is no model.
 impl Question<'_, '_> {
     pub fn well_founded(&mut self) -> Result<Option<Decided>, Stop> {
-        let (ground, model) = (self.ground, WellFounded::new(self.ground).model(&[], self.budget)?);
+        let ground = self.ground;
+        let model = WellFounded::new(ground).model(&[], self.budget)?;
         let undefined =
             (0..ground.atoms.len() as AtomId).filter(|&atom| model.truth[atom as usize].is_none());
         let mut decided = Decided::default();
         for atom in model.order.iter().copied().chain(undefined) {
             let truth = model.truth[atom as usize];
             self.listener.emit(0, || Event::Settled { atom: ground.atom(atom), truth });
-            let list = if truth.is_some() { &mut decided.answers } else { &mut decided.undefined };
-            list.extend((self.wanted[atom as usize] && truth != Some(false)).then_some(atom));
+            if self.wanted[atom as usize] {
+                match truth {
+                    Some(true) => decided.answers.push(atom),
+                    Some(false) => {}
+                    None => decided.undefined.push(atom),
+                }
+            }
         }
         Ok((!model.violates(ground)).then_some(decided))
     }
 
     /// An atom is in some model exactly when its falsity is not in all.
     pub fn stable(&mut self) -> Result<Option<Decided>, Stop> {
-        let (mut decided, brave) = (Decided::default(), self.brave);
+        let mut decided = Decided::default();
+        let brave = self.brave;
         for (atoms, part) in self.ground.parts() {
             let local: Vec<AtomId> = (0..atoms.len() as AtomId)
                 .filter(|&at| self.wanted[atoms[at as usize] as usize])
@@ -152,51 +184,59 @@ impl Question<'_, '_> {
             let found = |model: &[bool], _: &[Lit]| {
                 self.listener.emit(0, || Event::Model(atoms_where(&part, |atom| model[atom])))
             };
-            let Some(shared) = backbone(&mut Stable::new(&part, self.budget)?, candidates, found)?
-            else {
-                return Ok(None);
-            };
-            let holds =
-                |&atom: &AtomId| shared.binary_search(&Lit::new(atom, !brave)).is_ok() != brave;
-            decided
-                .answers
-                .extend(local.into_iter().filter(holds).map(|atom| atoms[atom as usize]));
+            let mut stable = Stable::new(&part, self.budget)?;
+            let Some(shared) = backbone(&mut stable, candidates, found)? else { return Ok(None) };
+            for atom in local {
+                let is_shared = shared.binary_search(&Lit::new(atom, !brave)).is_ok();
+                if is_shared != brave {
+                    decided.answers.push(atoms[atom as usize]);
+                }
+            }
         }
         Ok(Some(decided))
     }
 
     /// Looks only at the rules that the wanted atoms and the negative clauses depend on.
     pub fn minimal_hypotheses(&mut self) -> Result<Option<Decided>, Stop> {
-        let (mut decided, roots) = (
-            Decided::default(),
-            (0..self.wanted.len() as AtomId).filter(|&atom| self.wanted[atom as usize]),
-        );
-        for component in relevant_parts(self.ground, roots) {
-            let (part, global) = (self.ground.extract(&component), |at: usize| component.atoms[at]);
-            let mut open: Vec<usize> =
-                (0..part.atoms.len()).filter(|&at| self.wanted[global(at) as usize]).collect();
-            let (mut models, mut any) = (hypotheses::Models::new(&part, self.budget), false);
-            while !(any && open.is_empty()) && models.advance()? {
-                any = true;
-                self.listener.emit(0, || Event::Assume(choice_of(&models, &part).assumed));
-                self.listener.emit(1, || Event::Model(choice_of(&models, &part).atoms));
-                for atom in open
-                    .extract_if(.., |at| models.truth[*at] == self.brave)
-                    .map(global)
-                    .filter(|_| self.brave)
-                {
-                    decided.answers.push(atom);
-                    decided.witnesses.extend(
-                        (decided.witnesses.len() < MOST_WITNESSES)
-                            .then(|| (atom, choice_of(&models, &part))),
-                    );
-                }
-            }
-            if !any {
+        let mut decided = Decided::default();
+        for component in relevant_parts(self.ground, true_atoms(self.wanted)) {
+            if !self.decide_by_hypotheses(&component, &mut decided)? {
                 return Ok(None);
             }
-            decided.answers.extend(open.into_iter().map(global).filter(|_| !self.brave));
         }
         Ok(Some(decided))
+    }
+
+    /// Goes through a component's models until no wanted atom is open. False if it has none.
+    fn decide_by_hypotheses(
+        &mut self,
+        component: &Component,
+        decided: &mut Decided,
+    ) -> Result<bool, Stop> {
+        let part = self.ground.extract(component);
+        let global = |at: usize| component.atoms[at];
+        let mut open: Vec<usize> =
+            (0..part.atoms.len()).filter(|&at| self.wanted[global(at) as usize]).collect();
+        let mut models = hypotheses::Models::new(&part, self.budget);
+        let mut has_model = false;
+        while !(has_model && open.is_empty()) && models.advance()? {
+            has_model = true;
+            self.listener.emit(0, || Event::Assume(choice_of(&models, &part).assumed));
+            self.listener.emit(1, || Event::Model(choice_of(&models, &part).atoms));
+            if !self.brave {
+                open.retain(|&at| models.truth[at]);
+                continue;
+            }
+            for atom in open.extract_if(.., |at| models.truth[*at]).map(global) {
+                decided.answers.push(atom);
+                if decided.witnesses.len() < MOST_WITNESSES {
+                    decided.witnesses.push((atom, choice_of(&models, &part)));
+                }
+            }
+        }
+        if !self.brave {
+            decided.answers.extend(open.into_iter().map(global));
+        }
+        Ok(has_model)
     }
 }

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ground::{AtomId, Ground, Lists, Lit, Rule};
+use super::ground::{AtomId, Ground, Lists, Lit, Rule, positions_in, true_atoms};
 use super::sat::{Oracle, Sat};
 use crate::logic::{Budget, Stop};
 
@@ -16,14 +16,27 @@ pub struct Stable<'a> {
     defining: Lists,
     /// The sets of atoms that depend on each other positively.
     loops: Vec<Vec<AtomId>>,
+    /// The solver's variable for each conjunction that has needed one.
     conjunctions: FxHashMap<Vec<Lit>, Lit>,
+}
+
+/// A rule without `not`.
+pub struct PositiveRule {
+    pub heads: Vec<AtomId>,
+    pub body: Vec<AtomId>,
+}
+
+impl PositiveRule {
+    fn as_rule(&self) -> Rule<'_> {
+        Rule { heads: &self.heads, body: &self.body, negated: &[] }
+    }
 }
 
 impl<'a> Stable<'a> {
     pub fn new(ground: &'a Ground, budget: &'a Budget) -> Result<Self, Stop> {
         let loops = ground.positive_loops();
-        let (sat, defining) =
-            (Sat::new(ground.atoms.len(), budget), Lists::of_rules(ground, |r| r.heads));
+        let sat = Sat::new(ground.atoms.len(), budget);
+        let defining = Lists::of_rules(ground, |rule| rule.heads);
         let mut this = Self { ground, sat, defining, loops, conjunctions: FxHashMap::default() };
         for rule in ground.rules() {
             budget.spend(50)?;
@@ -38,6 +51,26 @@ impl<'a> Stable<'a> {
 
     /// An atom of the sorted `set` holds only if some rule supports the set from outside.
     fn require_support(&mut self, set: &[AtomId]) {
+        let Some(supports) = self.outside_supports(set) else { return };
+        if let ([atom], [conditions]) = (set, &supports[..]) {
+            for &lit in conditions {
+                self.sat.add([Lit::new(*atom, false), lit]);
+            }
+            return;
+        }
+        let supports: Vec<Lit> = supports.into_iter().map(|lits| self.conjunction(lits)).collect();
+        let supported = if set.len() == 1 { Lit::new(set[0], true) } else { self.sat.fresh() };
+        self.sat.add(supports.into_iter().chain([!supported]));
+        if set.len() > 1 {
+            for &atom in set {
+                self.sat.add([Lit::new(atom, false), supported]);
+            }
+        }
+    }
+
+    /// For each rule that could support the set from outside, the conditions under which it does.
+    /// `None` if one needs no condition.
+    fn outside_supports(&self, set: &[AtomId]) -> Option<Vec<Vec<Lit>>> {
         let inside = |atom: &AtomId| set.binary_search(atom).is_ok();
         let mut supports = Vec::new();
         for index in self.rules_for(set) {
@@ -49,19 +82,11 @@ impl<'a> Stable<'a> {
             let on = rule.body.iter().map(|&atom| Lit::new(atom, true));
             let conditions: Vec<Lit> = on.chain(off.map(|&atom| Lit::new(atom, false))).collect();
             if conditions.is_empty() {
-                return;
+                return None;
             }
             supports.push(conditions);
         }
-        if let ([atom], [conditions]) = (set, &supports[..]) {
-            return conditions.iter().for_each(|&lit| self.sat.add([Lit::new(*atom, false), lit]));
-        }
-        let supports: Vec<Lit> = supports.into_iter().map(|lits| self.conjunction(lits)).collect();
-        let supported = if set.len() == 1 { Lit::new(set[0], true) } else { self.sat.fresh() };
-        self.sat.add(supports.into_iter().chain([!supported]));
-        if set.len() > 1 {
-            set.iter().for_each(|&atom| self.sat.add([Lit::new(atom, false), supported]));
-        }
+        Some(supports)
     }
 
     fn rules_for(&self, set: &[AtomId]) -> Vec<u32> {
@@ -72,13 +97,16 @@ impl<'a> Stable<'a> {
         rules
     }
 
+    /// A literal that holds exactly when all of these do.
     fn conjunction(&mut self, lits: Vec<Lit>) -> Lit {
         if let [only] = lits[..] {
             return only;
         }
         *self.conjunctions.entry(lits).or_insert_with_key(|lits| {
             let all = self.sat.fresh();
-            lits.iter().for_each(|&lit| self.sat.add([!all, lit]));
+            for &lit in lits {
+                self.sat.add([!all, lit]);
+            }
             self.sat.add(lits.iter().map(|&lit| !lit).chain([all]));
             all
         })
@@ -88,64 +116,57 @@ impl<'a> Stable<'a> {
     fn unfounded(&self, atoms: &[AtomId], model: &[bool]) -> Result<Vec<AtomId>, Stop> {
         let holds = |atom: &AtomId| model[*atom as usize];
         let set: Vec<AtomId> = atoms.iter().copied().filter(holds).collect();
-        let local = |atoms: &[AtomId]| -> Vec<u32> {
-            atoms
-                .iter()
-                .filter_map(|atom| set.binary_search(atom).ok())
-                .map(|at| at as u32)
-                .collect()
-        };
         let mut reduct = Vec::new();
         for rule in self.rules_for(&set).into_iter().map(|index| self.ground.rule(index)) {
             self.sat.budget.spend(30)?;
-            let heads = local(rule.heads);
+            let heads = positions_in(&set, rule.heads);
             let applies = rule.body.iter().all(holds) && !rule.negated.iter().any(holds);
-            if applies && rule.heads.iter().filter(|head| holds(head)).count() == heads.len() {
-                reduct.push((heads, local(rule.body)));
+            let has_true_head_outside =
+                || rule.heads.iter().filter(|head| holds(head)).count() != heads.len();
+            if applies && !has_true_head_outside() {
+                reduct.push(PositiveRule { heads, body: positions_in(&set, rule.body) });
             }
         }
+        // The solver is needed only if the definite rules leave a disjunction violated.
         let mut kept = least_model(set.len(), &reduct);
-        let violated = |(heads, body): &(Vec<u32>, Vec<u32>)| {
-            body.iter().all(|&at| kept[at as usize]) && !heads.iter().any(|&at| kept[at as usize])
-        };
-        if reduct.iter().any(violated) {
+        if !reduct.iter().all(|rule| rule.as_rule().holds_in(&kept)) {
             kept = smaller_model(set.len(), &reduct, self.sat.budget)?;
         }
-        Ok(set.iter().zip(kept).filter(|pair| !pair.1).map(|pair| *pair.0).collect())
+        Ok(set.iter().zip(kept).filter(|&(_, kept)| !kept).map(|(&atom, _)| atom).collect())
     }
 }
 
 /// What the rules with one head derive.
-pub fn least_model(atoms: usize, rules: &[(Vec<u32>, Vec<u32>)]) -> Vec<bool> {
+pub fn least_model(atoms: usize, rules: &[PositiveRule]) -> Vec<bool> {
     let uses =
-        rules.iter().zip(0..).flat_map(|(rule, at)| rule.1.iter().map(move |&atom| (atom, at)));
-    let (uses, mut model) = (Lists::new(atoms, uses), vec![false; atoms]);
-    let mut missing: Vec<usize> = rules.iter().map(|rule| rule.1.len()).collect();
+        rules.iter().zip(0..).flat_map(|(rule, at)| rule.body.iter().map(move |&atom| (atom, at)));
+    let uses = Lists::new(atoms, uses);
+    let mut model = vec![false; atoms];
+    let mut missing: Vec<usize> = rules.iter().map(|rule| rule.body.len()).collect();
     let mut ready: Vec<usize> = (0..rules.len()).filter(|&rule| missing[rule] == 0).collect();
     while let Some(rule) = ready.pop() {
-        let [head] = rules[rule].0[..] else { continue };
+        let [head] = rules[rule].heads[..] else { continue };
         if std::mem::replace(&mut model[head as usize], true) {
             continue;
         }
         for &user in uses.get(head) {
             missing[user as usize] -= 1;
-            ready.extend((missing[user as usize] == 0).then_some(user as usize));
+            if missing[user as usize] == 0 {
+                ready.push(user as usize);
+            }
         }
     }
     model
 }
 
 /// A model of the rules that lacks some atom, or all atoms if there is none.
-fn smaller_model(
-    atoms: usize,
-    rules: &[(Vec<u32>, Vec<u32>)],
-    budget: &Budget,
-) -> Result<Vec<bool>, Stop> {
+fn smaller_model(atoms: usize, rules: &[PositiveRule], budget: &Budget) -> Result<Vec<bool>, Stop> {
     let mut sat = Sat::new(atoms, budget);
-    rules.iter().for_each(|(heads, body)| sat.add(Rule { heads, body, negated: &[] }.lits()));
+    for rule in rules {
+        sat.add(rule.as_rule().lits());
+    }
     sat.add((0..atoms as AtomId).map(|atom| Lit::new(atom, false)));
-    let found = sat.solve(&[])?;
-    Ok((0..atoms as AtomId).map(|atom| !found || sat.holds(Lit::new(atom, true))).collect())
+    Ok(if sat.solve(&[])? { sat.truths(atoms) } else { vec![true; atoms] })
 }
 
 impl<'a> Oracle<'a> for Stable<'a> {
@@ -155,15 +176,16 @@ impl<'a> Oracle<'a> for Stable<'a> {
 
     fn model(&mut self, assumptions: &[Lit]) -> Result<Option<Vec<bool>>, Stop> {
         while self.sat.solve(assumptions)? {
-            let atoms = 0..self.ground.atoms.len() as AtomId;
-            let model: Vec<bool> = atoms.map(|atom| self.sat.holds(Lit::new(atom, true))).collect();
+            let model = self.sat.truths(self.ground.atoms.len());
             let sets = self.loops.iter().map(|atoms| self.unfounded(atoms, &model));
             let mut sets = sets.collect::<Result<Vec<_>, Stop>>()?;
             sets.retain(|set| !set.is_empty());
             if sets.is_empty() {
                 return Ok(Some(model));
             }
-            sets.iter().for_each(|set| self.require_support(set));
+            for set in &sets {
+                self.require_support(set);
+            }
         }
         Ok(None)
     }
@@ -172,8 +194,7 @@ impl<'a> Oracle<'a> for Stable<'a> {
 /// The next model that has not been given yet, as its true atoms.
 pub fn next_model(stable: &mut Stable, required: &[Lit]) -> Result<Option<Vec<AtomId>>, Stop> {
     let Some(model) = stable.model(required)? else { return Ok(None) };
-    let atoms: Vec<AtomId> =
-        (0..model.len() as AtomId).filter(|&atom| model[atom as usize]).collect();
+    let atoms: Vec<AtomId> = true_atoms(&model).collect();
     // No stable model holds another, so forbidding the true atoms together loses none.
     stable.sat.add(atoms.iter().map(|&atom| Lit::new(atom, false)));
     Ok(Some(atoms))

@@ -8,13 +8,16 @@ use rustc_hash::FxHashSet;
 use super::record::{Record, inference};
 use super::{Branch, End, Inference};
 use crate::engine::ground::{AtomId, Ground, Lit};
-use crate::engine::sat::Sat;
+use crate::engine::sat::{Core, Sat};
 use crate::logic::{Budget, GroundAtom, Stop, Symbols};
 
+/// How long the search for a minimal set of instances may take.
 const MINIMISING: Duration = Duration::from_secs(10);
+/// A proof past either limit only lists its instances.
 const MOST_CASES: usize = 400;
 const DEEPEST_CASE: usize = 100;
 
+/// Proves the goal from the open instances; without a goal, refutes them.
 pub fn by_cases(
     record: &Record,
     goal: Option<&GroundAtom>,
@@ -23,7 +26,7 @@ pub fn by_cases(
 ) -> Result<Option<Branch>, Stop> {
     let ground = &record.ground;
     let wanted = goal.and_then(|goal| ground.find(goal));
-    let mut components = ground.components(&(0..ground.len()).collect::<Vec<_>>(), |_| true);
+    let mut components = ground.all_components();
     components.retain(|component| match goal {
         Some(_) => wanted.is_some_and(|atom| component.atoms.contains(&atom)),
         None => component.rules.iter().any(|&rule| ground.rule(rule).heads.is_empty()),
@@ -31,52 +34,82 @@ pub fn by_cases(
     components.sort_by_key(|component| component.rules.len());
     for part in components.iter().map(|component| ground.extract(component)) {
         let goal = goal.and_then(|goal| part.find(goal));
-        let Some((rules, minimal)) = core(&part, goal, budget)? else { continue };
-        let inferences: Vec<Inference> =
-            part.instances.iter().map(|i| inference(i, symbols)).collect();
-        let known = vec![false; part.atoms.len()];
-        let mut search = Search {
-            ground: &part,
-            rules: &rules,
-            inferences: &inferences,
-            goal,
-            known,
-            cases: 0,
-            budget,
-        };
-        let together = || rules.iter().map(|&rule| inferences[rule as usize].clone()).collect();
-        let fallback = || Branch { steps: Vec::new(), end: End::Together(together(), minimal) };
-        return Ok(Some(search.branch(0)?.map_or_else(fallback, |found| found.0)));
+        if let Some(needed) = needed_rules(&part, goal, budget)? {
+            return proof(&part, &needed, goal, symbols, budget).map(Some);
+        }
     }
     Ok(None)
 }
 
-/// Rules that have no model without the goal, and whether they are known to be minimal.
-fn core(
+/// Rules that have no model without the goal.
+struct Needed {
+    rules: Vec<u32>,
+    /// Each was shown to be needed.
+    minimal: bool,
+}
+
+fn proof(
+    ground: &Ground,
+    needed: &Needed,
+    goal: Option<AtomId>,
+    symbols: &Symbols,
+    budget: &Budget,
+) -> Result<Branch, Stop> {
+    let inferences: Vec<Inference> =
+        ground.instances.iter().map(|instance| inference(instance, symbols)).collect();
+    let mut search = Search {
+        ground,
+        rules: &needed.rules,
+        inferences: &inferences,
+        goal,
+        known: vec![false; ground.atoms.len()],
+        cases: 0,
+        budget,
+    };
+    if let Some(closed) = search.branch(0)? {
+        return Ok(closed.branch);
+    }
+    let together = needed.rules.iter().map(|&rule| inferences[rule as usize].clone()).collect();
+    Ok(Branch { steps: Vec::new(), end: End::Together(together, needed.minimal) })
+}
+
+/// A first core is found among all rules; a new solver, with only those, then makes it minimal.
+fn needed_rules(
     ground: &Ground,
     goal: Option<AtomId>,
     budget: &Budget,
-) -> Result<Option<(Vec<u32>, bool)>, Stop> {
-    let attempt = |rules: Vec<u32>, budget: &Budget, minimise: bool| {
-        let mut sat = Sat::new(ground.atoms.len(), budget);
-        goal.into_iter().for_each(|atom| sat.add([Lit::new(atom, false)]));
-        let selectors: Vec<Lit> = rules.iter().map(|_| sat.fresh()).collect();
-        rules
-            .iter()
-            .zip(&selectors)
-            .for_each(|(&rule, &on)| sat.add(ground.rule(rule).lits().chain([!on])));
-        let found = if minimise {
-            sat.minimal_core(&selectors)?
-        } else {
-            sat.core(&selectors)?.map(|core| (core, false))
-        };
-        let rule = |on: Lit| rules[on.atom() as usize - ground.atoms.len()];
-        Ok(found.map(|(core, minimal)| (core.into_iter().map(rule).collect::<Vec<u32>>(), minimal)))
-    };
-    let Some(first) = attempt((0..ground.len()).collect(), budget, false)? else { return Ok(None) };
-    let smaller: Result<_, Stop> = attempt(first.0.clone(), &budget.portion(MINIMISING), true);
+) -> Result<Option<Needed>, Stop> {
+    let all: Vec<u32> = (0..ground.len()).collect();
+    let Some(first) = core_of(ground, &all, goal, budget, Sat::core)? else { return Ok(None) };
+    let portion = budget.portion(MINIMISING);
+    let smaller = core_of(ground, &first.rules, goal, &portion, Sat::minimal_core);
+    // The end of the portion only costs minimality; the end of the whole budget is a stop.
     budget.poll()?;
     Ok(smaller.ok().flatten().or(Some(first)))
+}
+
+/// Gives each rule a selector that switches it on, and has `find` look for a core of those.
+fn core_of<'b>(
+    ground: &Ground,
+    rules: &[u32],
+    goal: Option<AtomId>,
+    budget: &'b Budget,
+    find: fn(&mut Sat<'b>, &[Lit]) -> Result<Option<Core>, Stop>,
+) -> Result<Option<Needed>, Stop> {
+    let mut sat = Sat::new(ground.atoms.len(), budget);
+    if let Some(goal) = goal {
+        sat.add([Lit::new(goal, false)]);
+    }
+    let selectors: Vec<Lit> = rules.iter().map(|_| sat.fresh()).collect();
+    for (&rule, &on) in rules.iter().zip(&selectors) {
+        sat.add(ground.rule(rule).lits().chain([!on]));
+    }
+    let Some(core) = find(&mut sat, &selectors)? else { return Ok(None) };
+    let rule = |on: Lit| rules[on.atom() as usize - ground.atoms.len()];
+    Ok(Some(Needed {
+        rules: core.selectors.into_iter().map(rule).collect(),
+        minimal: core.minimal,
+    }))
 }
 
 struct Search<'a> {
@@ -84,13 +117,25 @@ struct Search<'a> {
     rules: &'a [u32],
     inferences: &'a [Inference],
     goal: Option<AtomId>,
+    /// The atoms that hold on the current branch.
     known: Vec<bool>,
+    /// How many cases have been opened.
     cases: usize,
     budget: &'a Budget,
 }
 
-/// A branch, and the atoms from outside it that it uses.
-type Closed = (Branch, FxHashSet<AtomId>);
+/// A branch that has reached the goal or a clash in each of its cases.
+struct Closed {
+    branch: Branch,
+    /// The atoms from outside it that it uses.
+    uses: FxHashSet<AtomId>,
+}
+
+impl Closed {
+    fn new(end: End, uses: FxHashSet<AtomId>) -> Self {
+        Self { branch: Branch { steps: Vec::new(), end }, uses }
+    }
+}
 
 impl Search<'_> {
     /// The rules whose body holds and none of whose heads does.
@@ -112,14 +157,12 @@ impl Search<'_> {
         self.goal == Some(atom) || self.rules.iter().any(clashes)
     }
 
+    /// Fires definite rules while there are any, then splits. `known` is afterwards as it was.
     fn branch(&mut self, depth: usize) -> Result<Option<Closed>, Stop> {
         let mut fired = Vec::new();
         let closed = loop {
             if let Some(goal) = self.goal.filter(|&goal| self.known[goal as usize]) {
-                break Some((
-                    Branch { steps: Vec::new(), end: End::Goal },
-                    FxHashSet::from_iter([goal]),
-                ));
+                break Some(Closed::new(End::Goal, FxHashSet::from_iter([goal])));
             }
             self.budget.spend(4 * self.rules.len())?;
             let heads = |&rule: &u32| self.ground.rule(rule).heads;
@@ -139,26 +182,28 @@ impl Search<'_> {
             }
             fired.push(rule);
         };
-        fired.iter().for_each(|&rule| self.known[self.ground.rule(rule).heads[0] as usize] = false);
+        for &rule in &fired {
+            self.known[self.ground.rule(rule).heads[0] as usize] = false;
+        }
         Ok(closed.map(|closed| self.with_steps(closed, &fired)))
     }
 
     /// Puts before a branch those of the fired rules that it needs.
-    fn with_steps(&self, (mut branch, mut used): Closed, fired: &[u32]) -> Closed {
+    fn with_steps(&self, mut closed: Closed, fired: &[u32]) -> Closed {
         for &index in fired.iter().rev() {
             let rule = self.ground.rule(index);
-            if used.remove(&rule.heads[0]) {
-                used.extend(rule.body);
-                branch.steps.insert(0, self.inferences[index as usize].clone());
+            if closed.uses.remove(&rule.heads[0]) {
+                closed.uses.extend(rule.body);
+                closed.branch.steps.insert(0, self.inferences[index as usize].clone());
             }
         }
-        (branch, used)
+        closed
     }
 
     fn split(&mut self, index: u32, depth: usize) -> Result<Option<Closed>, Stop> {
-        let (rule, mut inference) =
-            (self.ground.rule(index), self.inferences[index as usize].clone());
-        let (mut cases, mut used) = (Vec::new(), FxHashSet::from_iter(rule.body.iter().copied()));
+        let rule = self.ground.rule(index);
+        let mut cases = Vec::new();
+        let mut uses = FxHashSet::from_iter(rule.body.iter().copied());
         for &head in rule.heads {
             self.cases += 1;
             if self.cases > MOST_CASES || depth > DEEPEST_CASE {
@@ -167,17 +212,18 @@ impl Search<'_> {
             self.known[head as usize] = true;
             let closed = self.branch(depth + 1)?;
             self.known[head as usize] = false;
-            let Some((branch, mut needs)) = closed else { return Ok(None) };
+            let Some(mut closed) = closed else { return Ok(None) };
             // A case that does not use its assumption makes the whole split needless.
-            if !needs.remove(&head) {
-                return Ok(Some((branch, needs)));
+            if !closed.uses.remove(&head) {
+                return Ok(Some(closed));
             }
-            used.extend(needs);
-            cases.push(branch);
+            uses.extend(closed.uses);
+            cases.push(closed.branch);
         }
+        let mut inference = self.inferences[index as usize].clone();
         inference.heads = rule.heads.iter().map(|&head| self.ground.atom(head)).collect();
         let end =
             if cases.is_empty() { End::Clash(inference) } else { End::Split(inference, cases) };
-        Ok(Some((Branch { steps: Vec::new(), end }, used)))
+        Ok(Some(Closed::new(end, uses)))
     }
 }

@@ -5,10 +5,12 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use super::{Inference, prove};
 use crate::engine::{self, Problem, Status};
 use crate::logic::{Budget, Clause, GroundAtom, Place, Role, Statement, Stop, Symbols, Table};
 use crate::pipeline::{Dependencies, Goal, Program, relevance};
 
+/// How long the search for a minimal set may take.
 const MINIMISING: Duration = Duration::from_secs(5);
 
 pub struct Clash {
@@ -37,58 +39,75 @@ struct Member {
     clauses: Vec<Arc<Clause>>,
 }
 
+impl Member {
+    fn of_clause(clause: Arc<Clause>) -> Self {
+        Self { place: clause.place, fact: None, clauses: vec![clause] }
+    }
+
+    fn statements(self) -> Vec<Statement> {
+        match self.fact {
+            Some(fact) => vec![Arc::new(Clause::fact(&fact, self.place))],
+            None => self.clauses,
+        }
+    }
+}
+
 /// The problem must be inconsistent.
 pub fn clash(problem: &Problem, symbols: &mut Symbols, budget: &Budget) -> Result<Clash, Stop> {
     let mut problem = Problem { goal: Goal::All(Vec::new()), ..problem.clone() };
     problem.options.brave = false;
-    // With `not`, dropping a statement can make a new clash. So only negative clauses are tried
-    // without; and if the program has no model even without them, a loop is at fault.
-    let (negates, mut rest_of_program) = (problem.program.has_negation(), Program::default());
-    let mut members = if negates { Vec::new() } else { suspects(&problem, symbols, budget)? };
-    if negates {
-        rest_of_program = problem.program.clone();
-        let negative = rest_of_program.clauses.extract_if(.., |clause| clause.heads.is_empty());
-        members.extend(negative.map(|clause| Member {
-            place: clause.place,
-            fact: None,
-            clauses: vec![clause],
-        }));
-        if let Some(statements) = faulty_loop(
-            &Problem { program: rest_of_program.clone(), ..problem.clone() },
+    if !problem.program.has_negation() {
+        let members = suspects(&problem, symbols, budget)?;
+        return Ok(minimise(
+            &problem,
+            &Program::default(),
+            members,
+            Cause::Statements,
             symbols,
             budget,
-        ) {
-            return Ok(Clash { statements, minimal: false, cause: Cause::Loop });
-        }
+        ));
     }
-    let (side, mut needed, mut minimal) = (budget.portion(MINIMISING), 0, true);
+    // With `not`, dropping a statement can make a new clash. So only negative clauses are tried
+    // without; and if the program has no model even without them, a loop is at fault.
+    let mut rest = problem.clone();
+    let negative = rest.program.clauses.extract_if(.., |clause| clause.heads.is_empty());
+    let members = negative.map(Member::of_clause).collect();
+    Ok(match faulty_loop(&rest, symbols, budget) {
+        Some(statements) => Clash { statements, minimal: false, cause: Cause::Loop },
+        None => minimise(&problem, &rest.program, members, Cause::Constraints, symbols, budget),
+    })
+}
+
+/// Drops members for as long as the others still clash on top of `base`.
+fn minimise(
+    problem: &Problem,
+    base: &Program,
+    mut members: Vec<Member>,
+    cause: Cause,
+    symbols: &mut Symbols,
+    budget: &Budget,
+) -> Clash {
+    let portion = budget.portion(MINIMISING);
+    let mut minimal = true;
+    // The members before this one are known to be needed.
+    let mut needed = 0;
     // Statements are dropped in runs, which halve when one holds a statement that is needed.
     let mut run = members.len().div_ceil(2);
     while needed < members.len() && minimal {
         let end = members.len().min(needed + run);
         let rest = [&members[..needed], &members[end..]].concat();
-        match engine::solve_quietly(
-            &with_only(&problem, &rest_of_program, &rest, symbols),
-            symbols,
-            &side,
-        )
-        .status
-        {
-            Status::Inconsistent => (members, run) = (rest, 2 * run),
+        let smaller = with_only(problem, base, &rest, symbols);
+        match engine::solve_quietly(&smaller, symbols, &portion).status {
+            Status::Inconsistent => {
+                members = rest;
+                run *= 2;
+            }
             Status::Complete if run > 1 => run = (end - needed).div_ceil(2),
             Status::Complete => needed += 1,
             Status::Incomplete(_) => minimal = false,
         }
     }
-    let statements = |member: Member| match member.fact {
-        Some(fact) => vec![Arc::new(Clause::fact(&fact, member.place))],
-        None => member.clauses,
-    };
-    Ok(Clash {
-        statements: members.into_iter().flat_map(statements).collect(),
-        minimal,
-        cause: if negates { Cause::Constraints } else { Cause::Statements },
-    })
+    Clash { statements: members.into_iter().flat_map(Member::statements).collect(), minimal, cause }
 }
 
 /// The lowest loop through `not` that has no model on top of what it rests on.
@@ -97,7 +116,8 @@ fn faulty_loop(
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Option<Vec<Statement>> {
-    let (dependencies, mut roots) = (Dependencies::of(&problem.program), Vec::new());
+    let dependencies = Dependencies::of(&problem.program);
+    let mut roots = Vec::new();
     let group = dependencies.negative_loops().find(|group| {
         roots.extend(&group.preds);
         let lower =
@@ -107,54 +127,50 @@ fn faulty_loop(
     Some(group.clauses.iter().map(|&at| problem.program.clauses[at].clone()).collect())
 }
 
-/// The statements that one refutation uses.
+/// The statements that one refutation uses; without a refutation, all that are relevant.
 fn suspects(
     problem: &Problem,
     symbols: &mut Symbols,
     budget: &Budget,
 ) -> Result<Vec<Member>, Stop> {
-    let mut clauses = FxHashMap::<Option<Place>, Vec<Arc<Clause>>>::default();
     let relevant = problem.relevant(symbols);
-    relevant
-        .clauses
-        .iter()
-        .for_each(|clause| clauses.entry(clause.place).or_default().push(clause.clone()));
-    let proof = super::prove(problem, None, symbols, budget)?;
-    let steps = proof.iter().flat_map(|proof| proof.root.inferences());
-    let fact = |step: &super::Inference| {
-        step.heads
-            .first()
-            .filter(|_| {
-                step.body.is_empty() && step.tests.is_empty() && !clauses.contains_key(&step.place)
-            })
-            .cloned()
+    let mut clauses = FxHashMap::<Option<Place>, Vec<Arc<Clause>>>::default();
+    for clause in &relevant.clauses {
+        clauses.entry(clause.place).or_default().push(clause.clone());
+    }
+    let fact_of = |step: &Inference| {
+        let is_fact =
+            step.body.is_empty() && step.tests.is_empty() && !clauses.contains_key(&step.place);
+        if is_fact { step.heads.first().cloned() } else { None }
     };
-    let mut used: Vec<(Option<Place>, Option<GroundAtom>)> =
-        steps.map(|step| (step.place, fact(step))).collect();
-    if proof.is_none() {
-        let stated =
-            relevant.tables.iter().filter(|table| symbols.role(table.pred) != Role::Universe);
-        used.extend(stated.flat_map(|table| {
-            (0..table.len()).map(|row| (table.place(row), Some(table.atom(row))))
-        }));
+    let mut used: Vec<(Option<Place>, Option<GroundAtom>)> = Vec::new();
+    if let Some(proof) = prove(problem, None, symbols, budget)? {
+        used.extend(proof.root.inferences().into_iter().map(|step| (step.place, fact_of(step))));
+    } else {
+        for table in relevant.tables.iter().filter(|table| !is_universe(table, symbols)) {
+            used.extend((0..table.len()).map(|row| (table.place(row), Some(table.atom(row)))));
+        }
         used.extend(clauses.keys().map(|&place| (place, None)));
     }
     used.sort();
     used.dedup();
-    let member = |(place, fact): (Option<Place>, Option<GroundAtom>)| Member {
-        place,
-        clauses: clauses.get(&place).filter(|_| fact.is_none()).cloned().unwrap_or_default(),
-        fact,
+    let member = |(place, fact)| match fact {
+        Some(_) => Member { place, fact, clauses: Vec::new() },
+        None => Member { place, fact, clauses: clauses.get(&place).cloned().unwrap_or_default() },
     };
     Ok(used.into_iter().map(member).collect())
 }
 
-/// The universe stays the whole one.
+fn is_universe(table: &Table, symbols: &Symbols) -> bool {
+    symbols.role(table.pred) == Role::Universe
+}
+
+/// The problem with just `base` and these members. The universe stays the whole one.
 fn with_only(problem: &Problem, base: &Program, members: &[Member], symbols: &Symbols) -> Problem {
-    let universe =
-        problem.program.tables.iter().filter(|table| symbols.role(table.pred) == Role::Universe);
-    let facts =
-        members.iter().filter_map(|m| Some(Arc::new(Table::of_atom(m.fact.as_ref()?, m.place))));
+    let universe = problem.program.tables.iter().filter(|table| is_universe(table, symbols));
+    let facts = members
+        .iter()
+        .filter_map(|member| Some(Arc::new(Table::of_atom(member.fact.as_ref()?, member.place))));
     let clauses = members
         .iter()
         .flat_map(|member| member.clauses.clone())

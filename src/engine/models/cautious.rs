@@ -1,13 +1,16 @@
 //! Finds the atoms that are true in every model, one independent component at a time.
 
 use super::split::{Splitter, Verdict};
-use crate::engine::ground::{AtomId, Component, Ground, Lists, Lit, Rule};
+use crate::engine::ground::{
+    AtomId, Component, Ground, Lists, Lit, Rule, position_in, positions_in, true_atoms,
+};
 use crate::engine::sat::{Oracle, Sat, backbone};
 use crate::engine::{Event, Listener};
 use crate::logic::{Budget, Stop};
 
-/// Splitting may take this much work, and so much more for each rule, before CaDiCaL takes over.
-const ALLOWANCE: (isize, isize) = (20_000, 20);
+/// Splitting may take this much work, and some more for each rule, before CaDiCaL takes over.
+const BASE_ALLOWANCE: isize = 20_000;
+const ALLOWANCE_PER_RULE: isize = 20;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Search {
@@ -15,6 +18,17 @@ pub enum Search {
     Auto,
     Split,
     Sat,
+}
+
+impl Search {
+    /// The work that splitting may do on a component of so many rules.
+    fn allowance(self, rules: usize) -> isize {
+        match self {
+            Self::Auto => BASE_ALLOWANCE + ALLOWANCE_PER_RULE * rules as isize,
+            Self::Split => isize::MAX,
+            Self::Sat => 0,
+        }
+    }
 }
 
 /// Adds to `entailed` the `wanted` atoms that every model has, and says whether there is a model.
@@ -36,14 +50,11 @@ pub fn cautious(
     let open: Vec<u32> = (0..ground.len()).filter(|&rule| !splitter.is_satisfied(rule)).collect();
     let components = ground.components(&open, |atom| splitter.is_undecided(atom));
     for (index, component) in components.iter().enumerate() {
-        let (atoms, clauses) = (component.atoms.len(), component.rules.len());
+        let atoms = component.atoms.len();
+        let clauses = component.rules.len();
         splitter.listener.emit(0, || Event::Component { number: index + 1, atoms, clauses });
         splitter.enter(component);
-        splitter.allowance = match search {
-            Search::Auto => ALLOWANCE.0 + ALLOWANCE.1 * clauses as isize,
-            Search::Split => isize::MAX,
-            Search::Sat => 0,
-        };
+        splitter.allowance = search.allowance(clauses);
         let candidates =
             component.atoms.iter().rev().copied().filter(|&atom| wanted[atom as usize]).collect();
         let mut job = Job { splitter: &mut splitter, wanted: &mut wanted, candidates, entailed };
@@ -58,6 +69,7 @@ pub fn cautious(
     Ok(true)
 }
 
+/// The search in one component. A candidate is a wanted atom that every model so far has.
 struct Job<'j, 'a, 'l> {
     splitter: &'j mut Splitter<'a, 'l>,
     /// For each atom, whether it is still a candidate.
@@ -85,7 +97,9 @@ impl Job<'_, '_, '_> {
                     Verdict::Hard => return Ok(None),
                 }
             } else {
-                self.entailed.extend(self.candidates.pop());
+                // It is true, since the last model has it.
+                self.entailed.push(candidate);
+                self.candidates.pop();
             }
         }
         Ok(Some(true))
@@ -97,6 +111,7 @@ impl Job<'_, '_, '_> {
         self.splitter.assert(atom)
     }
 
+    /// Drops the candidates that the model lacks.
     fn keep_only(&mut self, mut model: Vec<AtomId>) {
         model.sort_unstable();
         self.splitter.allowance -= self.candidates.len() as isize;
@@ -106,49 +121,58 @@ impl Job<'_, '_, '_> {
             self.wanted[atom as usize] = kept;
             kept
         });
-        let left = self.candidates.iter().rev().map(|&atom| self.splitter.ground.atom(atom));
-        let event = self.splitter.listener.is_on().then(|| Event::Candidates(left.collect()));
-        event.into_iter().for_each(|event| self.splitter.listener.emit(1, || event));
+        let ground = self.splitter.ground;
+        let left = self.candidates.iter().rev().map(|&atom| ground.atom(atom));
+        self.splitter.listener.emit(1, || Event::Candidates(left.collect()));
     }
 
+    /// Whether the component has a model. The solver gets only what splitting has left undecided.
     fn by_sat(&mut self, component: &Component, budget: &Budget) -> Result<bool, Stop> {
-        let (ground, splitter) = (self.splitter.ground, &mut *self.splitter);
+        let splitter = &mut *self.splitter;
+        let ground = splitter.ground;
         splitter.listener.emit(1, || Event::HandOver);
         let mut atoms = component.atoms.clone();
         atoms.retain(|&atom| splitter.is_undecided(atom));
         atoms.sort_unstable();
-        let local = |atom: &AtomId| atoms.binary_search(atom).ok().map(|at| at as AtomId);
-        let mut rules = Ground::default();
-        for &rule in component.rules.iter().filter(|&&rule| !splitter.is_satisfied(rule)) {
-            budget.spend(50)?;
-            let rule = ground.rule(rule);
-            let [heads, body] = [rule.heads, rule.body]
-                .map(|part| part.iter().filter_map(local).collect::<Vec<_>>());
-            rules.push(Rule { heads: &heads, body: &body, negated: &[] }, None);
-        }
+        let rules = open_rules(splitter, component, &atoms, budget)?;
         self.entailed
             .extend(self.candidates.iter().filter(|&&atom| splitter.holds(Lit::new(atom, true))));
-        let candidates =
-            self.candidates.iter().filter_map(local).map(|atom| Lit::new(atom, true)).collect();
+        let undecided = self.candidates.iter().filter_map(|&atom| position_in(&atoms, atom));
+        let candidates = undecided.map(|atom| Lit::new(atom, true)).collect();
+
+        let listener = &mut *splitter.listener;
         let name = |atom: AtomId| ground.atom(atoms[atom as usize]);
         let found = |model: &[bool], left: &[Lit]| {
-            let true_atoms = (0..model.len() as AtomId).filter(|&atom| model[atom as usize]);
-            splitter.listener.emit(1, || Event::Model(true_atoms.map(name).collect()));
-            splitter
-                .listener
-                .emit(1, || Event::Candidates(left.iter().map(|lit| name(lit.atom())).collect()));
+            let left = left.iter().map(|lit| name(lit.atom()));
+            listener.emit(1, || Event::Model(true_atoms(model).map(name).collect()));
+            listener.emit(1, || Event::Candidates(left.collect()));
         };
-        let Some(shared) =
-            backbone(&mut Classical::new(&rules, atoms.len(), budget), candidates, found)?
-        else {
-            return Ok(false);
-        };
+        let mut oracle = Classical::new(&rules, atoms.len(), budget);
+        let Some(shared) = backbone(&mut oracle, candidates, found)? else { return Ok(false) };
         for atom in shared.into_iter().map(Lit::atom) {
-            splitter.listener.emit(1, || Event::Entailed(name(atom)));
+            listener.emit(1, || Event::Entailed(name(atom)));
             self.entailed.push(atoms[atom as usize]);
         }
         Ok(true)
     }
+}
+
+/// The component's rules that are not yet satisfied, over positions in the sorted `atoms`.
+fn open_rules(
+    splitter: &Splitter,
+    component: &Component,
+    atoms: &[AtomId],
+    budget: &Budget,
+) -> Result<Ground, Stop> {
+    let mut rules = Ground::default();
+    for &index in component.rules.iter().filter(|&&rule| !splitter.is_satisfied(rule)) {
+        budget.spend(50)?;
+        let rule = splitter.ground.rule(index);
+        let heads = positions_in(atoms, rule.heads);
+        let body = positions_in(atoms, rule.body);
+        rules.push(Rule { heads: &heads, body: &body, negated: &[] }, None);
+    }
+    Ok(rules)
 }
 
 /// The models of clauses. Each is made small, since a small one removes more candidates.
@@ -162,7 +186,9 @@ struct Classical<'a> {
 impl<'a> Classical<'a> {
     fn new(rules: &'a Ground, atoms: usize, budget: &'a Budget) -> Self {
         let mut sat = Sat::new(atoms, budget);
-        rules.rules().for_each(|rule| sat.add(rule.lits()));
+        for rule in rules.rules() {
+            sat.add(rule.lits());
+        }
         let pairs = (0..rules.len())
             .flat_map(|at| rules.rule(at).heads.iter().map(move |&head| (head, at)));
         Self { rules, defining: Lists::new(atoms, pairs), atoms: atoms as AtomId, sat }
@@ -178,13 +204,11 @@ impl<'a> Oracle<'a> for Classical<'a> {
         if !self.sat.solve(assumptions)? {
             return Ok(None);
         }
-        let mut model: Vec<bool> =
-            (0..self.atoms).map(|atom| self.sat.holds(Lit::new(atom, true))).collect();
+        let mut model = self.sat.truths(self.atoms as usize);
+        // An atom stays true only if some rule with it as a head would else be violated.
         for atom in (0..self.atoms).rev() {
             let was_true = std::mem::take(&mut model[atom as usize]);
-            let satisfied = |&rule: &u32| {
-                self.rules.rule(rule).lits().any(|l| model[l.atom() as usize] == l.truth())
-            };
+            let satisfied = |&rule: &u32| self.rules.rule(rule).holds_in(&model);
             model[atom as usize] = was_true && !self.defining.get(atom).iter().all(satisfied);
         }
         Ok(Some(model))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::nest::Nest;
 use super::store::{Store, Tuple};
-use crate::engine::ground::{Ground, Rule};
+use crate::engine::ground::{AtomId, Ground, Rule};
 use crate::engine::{Event, Instance, Listener};
 use crate::logic::{Budget, Fault, GroundAtom, Place, Role, Stop, Symbols, Table};
 use crate::pipeline::Pipeline;
@@ -40,98 +40,123 @@ impl<'a, 'l> Closure<'a, 'l> {
         budget: &'a Budget,
         listener: &'a mut Listener<'l>,
     ) -> Self {
-        let (store, times) =
-            (Store::new(&pipeline.plan), vec![Duration::ZERO; pipeline.limited.len()]);
-        let (ground, faults, shapes) = Default::default();
         Self {
             pipeline,
             symbols,
             budget,
             listener,
-            store,
-            ground,
+            store: Store::new(&pipeline.plan),
+            ground: Ground::default(),
             violated: false,
-            faults,
-
-            times,
-            shapes,
+            faults: BTreeSet::new(),
+            times: vec![Duration::ZERO; pipeline.limited.len()],
+            shapes: FxHashMap::default(),
         }
     }
 
     pub fn run(&mut self) -> Result<(), Stop> {
-        let (program, plan) = (&self.pipeline.program, &self.pipeline.plan);
+        let Pipeline { program, plan, .. } = self.pipeline;
         self.budget.enter("close");
-        program.tables.iter().try_for_each(|table| self.load(table))?;
-        let mut waiting = vec![false; plan.relations.len()];
-        plan.certain_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
+        for table in &program.tables {
+            self.load(table)?;
+        }
+        let mut queued = vec![false; plan.relations.len()];
+        for stratum in &plan.certain_strata {
+            self.close(stratum, &mut queued)?;
+        }
         self.budget.enter("ground");
-        plan.possible_strata.iter().try_for_each(|stratum| self.close(stratum, &mut waiting))?;
-        plan.ground
-            .iter()
-            .try_for_each(|&id| if self.violated { Ok(()) } else { self.run_loop(id) })?;
-        // Instances that a certain atom settles were kept, so such atoms need their facts.
-        for atom in (0..self.ground.atoms.len() as u32).filter(|_| plan.keeps_satisfied) {
+        for stratum in &plan.possible_strata {
+            self.close(stratum, &mut queued)?;
+        }
+        for &id in &plan.ground {
+            if self.violated {
+                break;
+            }
+            self.run_loop(id)?;
+        }
+        if plan.keeps_satisfied {
+            self.ground_certain_atoms();
+        }
+        Ok(())
+    }
+
+    /// Where instances that a certain atom settles are kept, such atoms need their facts.
+    fn ground_certain_atoms(&mut self) {
+        for atom in 0..self.ground.atoms.len() as AtomId {
             if self.is_certain(&self.ground.atoms[atom as usize]) {
                 self.ground.push(Rule { heads: &[atom], body: &[], negated: &[] }, None);
             }
         }
-        Ok(())
     }
 
     fn load(&mut self, table: &Table) -> Result<(), Stop> {
         let Some(relation) = self.pipeline.plan.certain[table.pred] else { return Ok(()) };
-        let numbering = &self.pipeline.addresses.numbering;
         if self.store.grid(relation).is_none() && table.arity > 0 && !self.listener.is_on() {
-            let tuples = &mut self.store.contents[relation].tuples;
-            tuples.reserve(table.len(), self.budget)?;
-            return table.cells().chunks(BATCH * table.arity).try_for_each(|cells| {
-                self.budget.spend(cells.len())?;
-                tuples.insert_all(
-                    &cells.iter().map(|&v| numbering.number(v)).collect::<Vec<_>>(),
-                    self.budget,
-                )
-            });
+            return self.load_in_batches(table, relation);
         }
+        let numbering = &self.pipeline.addresses.numbering;
         for (index, row) in table.rows().enumerate() {
             self.budget.spend(5)?;
             let tuple: Tuple = row.iter().map(|&value| numbering.number(value)).collect();
             if self.store.insert(relation, &tuple, self.budget)? && self.listener.is_on() {
-                let (atom, place) = (table.atom(index), table.place(index));
+                let atom = table.atom(index);
+                let place = table.place(index);
                 if self.symbols.role(table.pred) == Role::Shape {
                     self.shapes.insert(atom, place);
-                    continue;
+                } else {
+                    let bit = self.store.address(relation, &tuple);
+                    self.listener.emit(0, || Event::Fact { atom, place, bit });
                 }
-                let bit = self.store.address(relation, &tuple);
-                self.listener.emit(0, || Event::Fact { atom, place, bit });
             }
         }
         Ok(())
     }
 
-    /// Runs the triggers of whichever relation has fresh atoms, until none has.
-    fn close(&mut self, stratum: &Stratum, waiting: &mut [bool]) -> Result<(), Stop> {
+    fn load_in_batches(&mut self, table: &Table, relation: Rel) -> Result<(), Stop> {
+        let numbering = &self.pipeline.addresses.numbering;
+        let tuples = &mut self.store.contents[relation].tuples;
+        tuples.reserve(table.len(), self.budget)?;
+        for cells in table.cells().chunks(BATCH * table.arity) {
+            self.budget.spend(cells.len())?;
+            let numbers: Vec<u32> = cells.iter().map(|&value| numbering.number(value)).collect();
+            tuples.insert_all(&numbers, self.budget)?;
+        }
+        Ok(())
+    }
+
+    /// Runs the triggers of whichever relation has fresh atoms, until none has. `queued` is all
+    /// false before and after; the strata share it, since there may be as many as relations.
+    fn close(&mut self, stratum: &Stratum, queued: &mut [bool]) -> Result<(), Stop> {
         let plan = &self.pipeline.plan;
-        stratum.first.iter().try_for_each(|&id| self.run_loop(id))?;
+        for &id in &stratum.first {
+            self.run_loop(id)?;
+        }
         let mut queue: VecDeque<Rel> = stratum.recursive.iter().copied().collect();
-        queue.iter().for_each(|&relation| waiting[relation] = true);
+        for &relation in &queue {
+            queued[relation] = true;
+        }
         while let Some(relation) = queue.pop_front() {
-            waiting[relation] = false;
+            queued[relation] = false;
             if !self.store.has_fresh(relation) {
                 continue;
             }
             self.store.take_delta(relation);
             for &id in &plan.relations[relation].triggers {
                 self.run_loop(id)?;
-                let grown = targets(&plan.loops[id]).filter(|&target| self.store.has_fresh(target));
-                queue
-                    .extend(grown.filter(|&target| !std::mem::replace(&mut waiting[target], true)));
+                for target in targets(&plan.loops[id]) {
+                    if self.store.has_fresh(target) && !queued[target] {
+                        queued[target] = true;
+                        queue.push_back(target);
+                    }
+                }
             }
         }
         Ok(())
     }
 
     fn run_loop(&mut self, id: usize) -> Result<(), Stop> {
-        let (nest, started) = (&self.pipeline.plan.loops[id], Instant::now());
+        let nest = &self.pipeline.plan.loops[id];
+        let started = Instant::now();
         let result = self.refresh_indexes(nest).and_then(|()| Nest::new(self, nest).run());
         if let Some(clause) = nest.clause {
             self.times[clause] += started.elapsed();
@@ -157,11 +182,12 @@ impl<'a, 'l> Closure<'a, 'l> {
     }
 
     pub fn instance(&self, clause: usize, registers: &[u32]) -> Instance {
-        let (clause, numbering) =
-            (&self.pipeline.limited[clause].clause, &self.pipeline.addresses.numbering);
+        let clause = &self.pipeline.limited[clause].clause;
+        let numbering = &self.pipeline.addresses.numbering;
         let values =
             registers[..clause.vars.len()].iter().map(|&number| numbering.value(number)).collect();
         let mut instance = Instance { clause: clause.clone(), values, place: clause.place };
+        // A clause with a shape stands for many statements; the shape's row says which this is.
         if let Some(shape) =
             clause.body_atoms().find(|atom| self.symbols.role(atom.pred) == Role::Shape)
         {

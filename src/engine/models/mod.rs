@@ -10,7 +10,7 @@ mod words;
 
 pub use closure::Closure;
 
-use crate::logic::{Pred, Stop, Table, Value};
+use crate::logic::{GroundAtom, Pred, Stop, Table, Value};
 use crate::pipeline::Goal;
 
 impl Closure<'_, '_> {
@@ -22,10 +22,12 @@ impl Closure<'_, '_> {
         most: usize,
         table: &mut Table,
     ) -> Result<(), Stop> {
-        let (numbering, columns) =
-            (&self.pipeline.addresses.numbering, goal.columns(self.symbols.arity(pred)));
-        let (mut row, mut answer) = (Vec::<Value>::new(), Vec::<Value>::new());
         let Some(relation) = self.pipeline.plan.certain[pred] else { return Ok(()) };
+        let numbering = &self.pipeline.addresses.numbering;
+        let columns = goal.columns(self.symbols.arity(pred));
+        let mut row = Vec::<Value>::new();
+        let mut answer = Vec::<Value>::new();
+        // The walk ends early with `None` when the table is full, and else with the budget's stop.
         let ended = self.store.each(relation, |tuple| {
             row.clear();
             row.extend(tuple.iter().map(|&number| numbering.value(number)));
@@ -41,7 +43,10 @@ impl Closure<'_, '_> {
                 _ => Ok(()),
             }
         });
-        ended.err().flatten().map_or(Ok(()), Err)
+        match ended {
+            Err(Some(stop)) => Err(stop),
+            _ => Ok(()),
+        }
     }
 
     /// How many certain atoms the predicate has, and the bytes that they take.
@@ -50,7 +55,7 @@ impl Closure<'_, '_> {
         relation.map_or((0, 0), |relation| (self.store.count(relation), self.store.bytes(relation)))
     }
 
-    pub fn is_certain(&self, atom: &crate::logic::GroundAtom) -> bool {
+    pub fn is_certain(&self, atom: &GroundAtom) -> bool {
         let numbers =
             atom.args.iter().map(|&value| self.pipeline.addresses.numbering.number(value));
         let relation = self.pipeline.plan.certain[atom.pred];

@@ -47,6 +47,7 @@ pub struct Splitter<'a, 'l> {
     /// Rules whose bodies hold. Those before `cursor` have a true head.
     agenda: Vec<u32>,
     cursor: usize,
+    /// The depth at which a listener hears of events.
     depth: usize,
     /// How much more work the current component may take.
     pub allowance: isize,
@@ -120,11 +121,12 @@ impl<'a, 'l> Splitter<'a, 'l> {
     /// Ensures that no rule has just one literal left undecided, or else finds a violated one.
     fn propagate(&mut self) -> Result<bool, Stop> {
         let mut consistent = true;
-        while let Some(&lit) = self.trail.get(self.propagated).filter(|_| consistent) {
+        while consistent && let Some(&lit) = self.trail.get(self.propagated) {
             self.propagated += 1;
             let count = self.occurrences.get((!lit).0).len();
             self.allowance -= count as isize + 1;
             self.budget.spend(count + 1)?;
+            // Even after a clash the loop runs to its end, since `undo` restores all these counts.
             for index in 0..count {
                 let rule = self.occurrences.get((!lit).0)[index];
                 self.alive[rule as usize] -= 1;
@@ -153,16 +155,21 @@ impl<'a, 'l> Splitter<'a, 'l> {
             }
         }
         self.agenda.truncate(mark.agenda);
-        (self.propagated, self.cursor) = (mark.trail, mark.cursor);
+        self.propagated = mark.trail;
+        self.cursor = mark.cursor;
     }
 
     /// Draws all conclusions that need no cases. False if the rules clash.
     pub fn start(&mut self) -> Result<bool, Stop> {
-        let units = (0..self.ground.len()).filter(|&rule| self.ground.rule(rule).len() <= 1);
-        Ok(units.collect::<Vec<_>>().into_iter().all(|rule| self.conclude(rule))
-            && self.propagate()?)
+        for rule in 0..self.ground.len() {
+            if self.ground.rule(rule).len() <= 1 && !self.conclude(rule) {
+                return Ok(false);
+            }
+        }
+        self.propagate()
     }
 
+    /// Makes this the component that searches are about.
     pub fn enter(&mut self, component: &Component) {
         self.agenda = component
             .rules
@@ -184,7 +191,9 @@ impl<'a, 'l> Splitter<'a, 'l> {
     /// `unwanted` is tried last. The state is afterwards as it was before.
     pub fn search(&mut self, absent: Option<AtomId>, unwanted: &[bool]) -> Result<Verdict, Stop> {
         let root = self.mark();
-        absent.into_iter().for_each(|atom| self.assign(Lit::new(atom, false)));
+        if let Some(atom) = absent {
+            self.assign(Lit::new(atom, false));
+        }
         self.depth = 1 + usize::from(absent.is_some());
         let verdict = self.descend(root, unwanted);
         self.undo(root);
@@ -193,7 +202,8 @@ impl<'a, 'l> Splitter<'a, 'l> {
     }
 
     fn descend(&mut self, root: Mark, unwanted: &[bool]) -> Result<Verdict, Stop> {
-        let (mut branches, base) = (Vec::<Branch>::new(), self.depth);
+        let mut branches = Vec::<Branch>::new();
+        let base = self.depth;
         while self.allowance > 0 {
             let branch = if !self.propagate()? {
                 let Some(last) = branches.iter().rposition(|branch| !branch.second) else {
@@ -208,13 +218,13 @@ impl<'a, 'l> Splitter<'a, 'l> {
             } else {
                 return Ok(Verdict::Model(self.model(root)));
             };
-            let (ground, atom, truth) = (self.ground, branch.atom, !branch.second);
-            self.listener.emit(base + 2 * branches.len() + 1, || Event::Case {
-                atom: ground.atom(atom),
-                truth,
-            });
+            let atom = branch.atom;
+            let truth = !branch.second;
+            // In a trace, a split and its case each take one level.
+            let depth = base + 2 * branches.len() + 1;
+            self.listener.emit(depth, || Event::Case { atom: self.ground.atom(atom), truth });
             branches.push(branch);
-            self.depth = base + 2 * branches.len();
+            self.depth = depth + 1;
             self.assign(Lit::new(atom, truth));
         }
         Ok(Verdict::Hard)
@@ -234,8 +244,8 @@ impl<'a, 'l> Splitter<'a, 'l> {
     }
 
     fn model(&mut self, root: Mark) -> Vec<AtomId> {
-        let atoms: Vec<AtomId> =
-            self.trail[root.trail..].iter().filter(|l| l.truth()).map(|l| l.atom()).collect();
+        let gained = self.trail[root.trail..].iter().filter(|lit| lit.truth());
+        let atoms: Vec<AtomId> = gained.map(|lit| lit.atom()).collect();
         self.listener.emit(self.depth, || {
             Event::Model(atoms.iter().map(|&id| self.ground.atom(id)).collect())
         });

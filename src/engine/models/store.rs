@@ -104,7 +104,8 @@ impl<'a> Store<'a> {
         if self.is_set(address) {
             return Ok(false);
         }
-        let (word, bit) = ((address / 64) as usize, 1 << (address % 64));
+        let word = (address / 64) as usize;
+        let bit = 1 << (address % 64);
         match grid.row {
             Some(column) => {
                 let offset = tuple[column] / 64 - grid.words().start;
@@ -121,10 +122,13 @@ impl<'a> Store<'a> {
     /// Ors `source` into a row, from its word `offset` on.
     pub fn add_words(&mut self, relation: Rel, row: usize, offset: u32, source: &[u64]) {
         let span = row + offset as usize..row + offset as usize + source.len();
-        let (target, contents) =
-            (&mut self.bits.as_raw_mut_slice()[span.clone()], &mut self.contents[relation]);
+        let target = &mut self.bits.as_raw_mut_slice()[span.clone()];
+        let contents = &mut self.contents[relation];
         if !contents.tracked {
-            return target.iter_mut().zip(source).for_each(|(target, source)| *target |= source);
+            for (target, source) in target.iter_mut().zip(source) {
+                *target |= source;
+            }
+            return;
         }
         let is_new = |(source, target): (&u64, &u64)| source & !target != 0;
         let Some(first) = source.iter().zip(&*target).position(is_new) else { return };
@@ -163,6 +167,7 @@ impl<'a> Store<'a> {
         }
     }
 
+    /// For a *wide* relation, one that is stored in rows of whole words: its grid and those words.
     fn wide_words(&self, relation: Rel) -> Option<(&'a Grid, Range<usize>)> {
         let grid = self.grid(relation).filter(|grid| grid.row.is_some())?;
         Some((grid, (grid.base / 64) as usize..((grid.base + grid.bits) / 64) as usize))

@@ -2,7 +2,12 @@
 
 use crate::logic::{Budget, Limit, Stop};
 
+/// The end of a chain.
 const NONE: u32 = u32::MAX;
+/// With more slots, a position plus one would not fit in a slot.
+const MOST_SLOTS: usize = 1 << 31;
+/// So many tuples are moved to a larger table together, so that their cache misses overlap.
+const REHASH_BATCH: usize = 64;
 
 #[derive(Default)]
 pub struct Tuples {
@@ -78,17 +83,18 @@ impl Tuples {
     /// The slot at which the search for a tuple starts, and the tag that its slot has.
     #[inline]
     fn home(&self, tuple: &[u32]) -> (usize, u32) {
-        let (hash, mask) = (hash(tuple.iter().copied()), self.slots.len() - 1);
-        (
-            (hash >> (64 - self.slots.len().trailing_zeros())) as usize,
-            (hash >> 8) as u32 & !(mask as u32),
-        )
+        let hash = hash(tuple.iter().copied());
+        let mask = self.slots.len() - 1;
+        let slot = (hash >> (64 - self.slots.len().trailing_zeros())) as usize;
+        let tag = (hash >> 8) as u32 & !(mask as u32);
+        (slot, tag)
     }
 
     /// `Ok` if the tuple is there; else the empty slot for it, and its tag.
     #[inline]
     fn probe(&self, tuple: &[u32]) -> Result<(), (usize, u32)> {
-        let ((mut at, tag), mask) = (self.home(tuple), self.slots.len() - 1);
+        let (mut at, tag) = self.home(tuple);
+        let mask = self.slots.len() - 1;
         loop {
             let slot = self.slots[at];
             if slot == 0 {
@@ -138,21 +144,21 @@ impl Tuples {
     #[cold]
     fn grow(&mut self, tuples: usize, budget: &Budget) -> Result<(), Stop> {
         let size = (tuples * 4 / 3 + 1).next_power_of_two().max(8);
-        if size > 1 << 31 {
+        if size > MOST_SLOTS {
             return Err(budget.stop(Limit::Size("a predicate has more than 1.6 billion atoms")));
         }
         budget.reserve(4 * (size - self.slots.len()) as u64)?;
+        // The old table is freed first, so that the two never take memory together.
         self.slots = Vec::new();
         self.slots = vec![0; size];
-        for start in (0..self.len).step_by(64) {
+        for start in (0..self.len).step_by(REHASH_BATCH) {
             budget.spend(200)?;
-            let batch = start..self.len.min(start + 64);
-            let mut homes = [(0, 0); 64];
-            batch
-                .clone()
-                .zip(&mut homes)
-                .for_each(|(position, home)| *home = self.home(self.get(position)));
-            std::hint::black_box(homes.iter().fold(0, |all, home| all | self.slots[home.0]));
+            let batch = start..self.len.min(start + REHASH_BATCH);
+            let mut homes = [(0, 0); REHASH_BATCH];
+            for (position, home) in batch.clone().zip(&mut homes) {
+                *home = self.home(self.get(position));
+            }
+            std::hint::black_box(homes.iter().fold(0, |all, &(at, _)| all | self.slots[at]));
             for (position, (mut at, tag)) in batch.zip(homes) {
                 while self.slots[at] != 0 {
                     at = (at + 1) & (size - 1);

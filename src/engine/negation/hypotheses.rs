@@ -10,7 +10,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::well_founded::WellFounded;
-use crate::engine::ground::{AtomId, Ground, Lists, Rule};
+use crate::engine::ground::{AtomId, Component, Ground, Lists, Rule, position_in, positions_in};
+use crate::engine::stable::{PositiveRule, least_model};
 use crate::logic::graph::components;
 use crate::logic::{Budget, Stop};
 
@@ -36,22 +37,24 @@ impl Remainder {
         atoms
     }
 
-    /// Lower ones first.
+    /// A two-valued model of the rules, as atoms of the program.
+    fn solution(&self, assumed: &[AtomId], truth: &[Option<bool>]) -> Solution {
+        let holding = (0..truth.len()).filter(|&atom| truth[atom] == Some(true));
+        Solution {
+            atoms: holding.map(|atom| self.atoms[atom]).collect(),
+            assumed: assumed.iter().map(|&atom| self.atoms[atom as usize]).collect(),
+        }
+    }
+
+    /// The strongly connected components, as atoms of the program; lower ones first.
     pub fn components(&self) -> Vec<Vec<AtomId>> {
-        let uses = |rule: Rule| {
-            rule.body
-                .iter()
-                .chain(rule.negated)
-                .map(|&atom| (rule.heads[0] as usize, atom as usize))
-                .collect::<Vec<_>>()
-        };
-        let graph =
-            components(self.atoms.len(), &self.rules.rules().flat_map(uses).collect::<Vec<_>>());
-        graph
-            .members
-            .iter()
-            .map(|members| members.iter().map(|&at| self.atoms[at]).collect())
-            .collect()
+        let mut edges = Vec::new();
+        for rule in self.rules.rules() {
+            let used = rule.body.iter().chain(rule.negated);
+            edges.extend(used.map(|&atom| (rule.heads[0] as usize, atom as usize)));
+        }
+        let global = |members: &Vec<usize>| members.iter().map(|&at| self.atoms[at]).collect();
+        components(self.atoms.len(), &edges).members.iter().map(global).collect()
     }
 }
 
@@ -60,9 +63,13 @@ impl Remainder {
 pub struct Decisive {
     remainder: Remainder,
     hypotheses: Vec<AtomId>,
+    /// The sets still to try, each sorted.
     queue: VecDeque<Vec<AtomId>>,
+    /// The sets of several atoms that have ever been in the queue.
     queued: FxHashSet<Vec<AtomId>>,
+    /// The decisive sets so far, but for the empty one, which rules out no larger set.
     minimal: Vec<Vec<AtomId>>,
+    /// Their models. Two sets may give the same one.
     models: FxHashSet<Vec<AtomId>>,
     ready: VecDeque<Solution>,
 }
@@ -72,8 +79,15 @@ impl Decisive {
         let hypotheses = remainder.hypotheses();
         let queue =
             std::iter::once(Vec::new()).chain(hypotheses.iter().map(|&atom| vec![atom])).collect();
-        let (queued, minimal, models, ready) = Default::default();
-        Self { remainder, hypotheses, queue, queued, minimal, models, ready }
+        Self {
+            remainder,
+            hypotheses,
+            queue,
+            queued: FxHashSet::default(),
+            minimal: Vec::new(),
+            models: FxHashSet::default(),
+            ready: VecDeque::new(),
+        }
     }
 
     pub fn next(&mut self, budget: &Budget) -> Result<Option<Solution>, Stop> {
@@ -85,7 +99,8 @@ impl Decisive {
 
     /// Finds a few more, so that one index of the rules serves several.
     fn search(&mut self, budget: &Budget) -> Result<(), Stop> {
-        let (solver, batch) = (WellFounded::new(&self.remainder.rules), 1 + self.models.len());
+        let solver = WellFounded::new(&self.remainder.rules);
+        let batch = 1 + self.models.len();
         while self.ready.len() < batch
             && let Some(set) = self.queue.pop_front()
         {
@@ -94,31 +109,38 @@ impl Decisive {
                 continue;
             }
             let truth = solver.model(&set, budget)?.truth;
-            if truth.contains(&None) {
-                for &atom in self
-                    .hypotheses
-                    .iter()
-                    .filter(|&&atom| !set.is_empty() && truth[atom as usize] != Some(true))
-                {
-                    let mut larger = [&set[..], &[atom]].concat();
-                    larger.sort_unstable();
-                    self.queue.extend(self.queued.insert(larger.clone()).then_some(larger));
+            if !truth.contains(&None) {
+                let solution = self.remainder.solution(&set, &truth);
+                if self.models.insert(solution.atoms.clone()) {
+                    self.ready.push_back(solution);
                 }
-                continue;
+                if !set.is_empty() {
+                    self.minimal.push(set);
+                }
+            } else if !set.is_empty() {
+                // The empty set need not grow: the sets of one atom are queued from the start.
+                for larger in larger_sets(&set, &self.hypotheses, &truth) {
+                    if self.queued.insert(larger.clone()) {
+                        self.queue.push_back(larger);
+                    }
+                }
             }
-            let global = |atom: usize| self.remainder.atoms[atom];
-            let atoms: Vec<AtomId> =
-                (0..truth.len()).filter(|&atom| truth[atom] == Some(true)).map(global).collect();
-            if self.models.insert(atoms.clone()) {
-                self.ready.push_back(Solution {
-                    atoms,
-                    assumed: set.iter().map(|&atom| global(atom as usize)).collect(),
-                });
-            }
-            self.minimal.extend((!set.is_empty()).then_some(set));
         }
         Ok(())
     }
+}
+
+/// The set with each hypothesis added that is not true in its model.
+fn larger_sets(
+    set: &[AtomId],
+    hypotheses: &[AtomId],
+    truth: &[Option<bool>],
+) -> impl Iterator<Item = Vec<AtomId>> {
+    hypotheses.iter().filter(|&&atom| truth[atom as usize] != Some(true)).map(move |&atom| {
+        let mut larger = [set, &[atom]].concat();
+        larger.sort_unstable();
+        larger
+    })
 }
 
 /// The sets of atoms that are still to be solved, the next one first. Branches share its tail.
@@ -138,10 +160,28 @@ impl Drop for Item {
     }
 }
 
+/// A component that has several models.
 struct Branch {
     choices: Decisive,
     rest: Agenda,
+    /// How many atoms were assumed before it.
     assumed: usize,
+}
+
+/// A rule of the program, with only the atoms of one set, as positions in that set.
+struct LocalRule {
+    index: u32,
+    heads: Vec<AtomId>,
+    body: Vec<AtomId>,
+    negated: Vec<AtomId>,
+}
+
+/// What the rules that pass the test derive when their negated atoms are ignored.
+fn derived(atoms: usize, rules: &[LocalRule], applies: impl Fn(&LocalRule) -> bool) -> Vec<bool> {
+    let positive =
+        |rule: &LocalRule| PositiveRule { heads: rule.heads.clone(), body: rule.body.clone() };
+    let rules: Vec<_> = rules.iter().filter(|rule| applies(rule)).map(positive).collect();
+    least_model(atoms, &rules)
 }
 
 /// Enumerates the models of a program without disjunction.
@@ -158,13 +198,11 @@ pub struct Models<'a> {
 
 impl<'a> Models<'a> {
     pub fn new(ground: &'a Ground, budget: &'a Budget) -> Self {
-        let (defining, truth) =
-            (Lists::of_rules(ground, |rule| rule.heads), vec![false; ground.atoms.len()]);
         Self {
             ground,
-            defining,
+            defining: Lists::of_rules(ground, |rule| rule.heads),
             budget,
-            truth,
+            truth: vec![false; ground.atoms.len()],
             assumed: Vec::new(),
             branches: Vec::new(),
             started: false,
@@ -173,45 +211,37 @@ impl<'a> Models<'a> {
 
     /// Moves to the next model that violates no negative clause.
     pub fn advance(&mut self) -> Result<bool, Stop> {
-        loop {
-            let agenda = match std::mem::replace(&mut self.started, true) {
-                false => Some(Rc::new(Item {
-                    atoms: (0..self.truth.len() as AtomId).collect(),
-                    rest: None,
-                })),
-                true => match self.next_branch()? {
-                    Some(agenda) => agenda,
-                    None => return Ok(false),
-                },
-            };
+        while let Some(agenda) = self.next_agenda()? {
             self.budget.spend(self.ground.len() as usize)?;
-            let satisfied = |rule: Rule, truth: &[bool]| {
-                rule.lits().any(|lit| truth[lit.atom() as usize] == lit.truth())
-            };
-            if self.descend(agenda)?
-                && self
-                    .ground
-                    .rules()
-                    .all(|rule| !rule.heads.is_empty() || satisfied(rule, &self.truth))
-            {
+            if self.descend(agenda)? && self.meets_negative_clauses() {
                 return Ok(true);
             }
         }
+        Ok(false)
     }
 
-    fn next_branch(&mut self) -> Result<Option<Agenda>, Stop> {
+    fn meets_negative_clauses(&self) -> bool {
+        self.ground.rules().all(|rule| !rule.heads.is_empty() || rule.holds_in(&self.truth))
+    }
+
+    /// At first all atoms; later what is left after the next choice of the newest branch.
+    fn next_agenda(&mut self) -> Result<Option<Agenda>, Stop> {
+        if !self.started {
+            self.started = true;
+            let atoms = (0..self.truth.len() as AtomId).collect();
+            return Ok(Some(Some(Rc::new(Item { atoms, rest: None }))));
+        }
         while let Some(branch) = self.branches.last_mut() {
             let Some(solution) = branch.choices.next(self.budget)? else {
                 self.branches.pop();
                 continue;
             };
-            branch
-                .choices
-                .remainder
-                .atoms
-                .iter()
-                .for_each(|&atom| self.truth[atom as usize] = false);
-            solution.atoms.iter().for_each(|&atom| self.truth[atom as usize] = true);
+            for &atom in &branch.choices.remainder.atoms {
+                self.truth[atom as usize] = false;
+            }
+            for &atom in &solution.atoms {
+                self.truth[atom as usize] = true;
+            }
             self.assumed.truncate(branch.assumed);
             self.assumed.extend(solution.assumed);
             return Ok(Some(branch.rest.clone()));
@@ -226,10 +256,9 @@ impl<'a> Models<'a> {
             agenda = item.rest.clone();
             let parts = remainder.components();
             if parts.len() > 1 {
-                agenda = parts
-                    .into_iter()
-                    .rev()
-                    .fold(agenda, |rest, atoms| Some(Rc::new(Item { atoms, rest })));
+                for atoms in parts.into_iter().rev() {
+                    agenda = Some(Rc::new(Item { atoms, rest: agenda }));
+                }
             } else if !remainder.hypotheses().is_empty() {
                 self.branches.push(Branch {
                     choices: Decisive::new(remainder),
@@ -244,48 +273,49 @@ impl<'a> Models<'a> {
 
     /// The rules for the sorted `atoms`, with the values of all other atoms put in. An atom that
     /// cannot be derived becomes false and a fact true; but `not b` stays even if `b` is a fact.
-    pub fn reduce(&mut self, atoms: &[AtomId]) -> Result<Remainder, Stop> {
-        let local = |atom: &AtomId| atoms.binary_search(atom).ok().map(|at| at as AtomId);
-        let mut rules = Vec::new();
-        for &index in atoms.iter().flat_map(|&atom| self.defining.get(atom)) {
-            self.budget.spend(100)?;
-            let rule = self.ground.rule(index);
-            let agrees = |part: &[AtomId], truth: bool| {
-                part.iter().all(|atom| local(atom).is_some() || self.truth[*atom as usize] == truth)
-            };
-            if agrees(rule.body, true) && agrees(rule.negated, false) {
-                rules.push((
-                    index,
-                    [rule.heads, rule.body, rule.negated]
-                        .map(|part| part.iter().filter_map(local).collect::<Vec<_>>()),
-                ));
-            }
-        }
-        let closure = |applies: &dyn Fn(&[AtomId]) -> bool| {
-            let usable = rules
-                .iter()
-                .filter(|rule| applies(&rule.1[2]))
-                .map(|(_, [heads, body, _])| (heads.clone(), body.clone()));
-            crate::engine::stable::least_model(atoms.len(), &usable.collect::<Vec<_>>())
-        };
-        let derivable = closure(&|_| true);
-        let facts = closure(&|negated| negated.iter().all(|&atom| !derivable[atom as usize]));
+    fn reduce(&mut self, atoms: &[AtomId]) -> Result<Remainder, Stop> {
+        let rules = self.local_rules(atoms)?;
+        let derivable = derived(atoms.len(), &rules, |_| true);
+        let is_derivable = |atom: &AtomId| derivable[*atom as usize];
+        let facts = derived(atoms.len(), &rules, |rule| !rule.negated.iter().any(is_derivable));
+
         let mut remainder = Remainder { atoms: atoms.to_vec(), rules: Ground::default() };
         for (&atom, &fact) in atoms.iter().zip(&facts) {
             self.truth[atom as usize] = fact;
             remainder.rules.intern(self.ground.atom(atom));
         }
-        for (index, [heads, mut body, mut negated]) in
-            rules.into_iter().filter(|rule| rule.1[1].iter().all(|&a| derivable[a as usize]))
-        {
-            body.retain(|&atom| !facts[atom as usize]);
-            negated.retain(|&atom| derivable[atom as usize]);
-            remainder.rules.push(
-                Rule { heads: &heads, body: &body, negated: &negated },
-                self.ground.places[index as usize],
-            );
+        for LocalRule { index, heads, mut body, mut negated } in rules {
+            if body.iter().all(is_derivable) {
+                body.retain(|&atom| !facts[atom as usize]);
+                negated.retain(is_derivable);
+                let rule = Rule { heads: &heads, body: &body, negated: &negated };
+                remainder.rules.push(rule, self.ground.places[index as usize]);
+            }
         }
         Ok(remainder)
+    }
+
+    /// The rules for the sorted `atoms` whose conditions on all other atoms hold.
+    fn local_rules(&self, atoms: &[AtomId]) -> Result<Vec<LocalRule>, Stop> {
+        let agrees = |part: &[AtomId], truth: bool| {
+            part.iter().all(|&atom| {
+                position_in(atoms, atom).is_some() || self.truth[atom as usize] == truth
+            })
+        };
+        let mut rules = Vec::new();
+        for &index in atoms.iter().flat_map(|&atom| self.defining.get(atom)) {
+            self.budget.spend(100)?;
+            let rule = self.ground.rule(index);
+            if agrees(rule.body, true) && agrees(rule.negated, false) {
+                rules.push(LocalRule {
+                    index,
+                    heads: positions_in(atoms, rule.heads),
+                    body: positions_in(atoms, rule.body),
+                    negated: positions_in(atoms, rule.negated),
+                });
+            }
+        }
+        Ok(rules)
     }
 }
 
@@ -295,15 +325,19 @@ pub fn layered_remainder(ground: &Ground, budget: &Budget) -> Result<Remainder, 
     let mut current = ground.clone();
     loop {
         let mut models = Models::new(&current, budget);
-        let (remainder, mut component) = (models.reduce(&atoms)?, vec![0; atoms.len()]);
-        remainder.components().iter().enumerate().for_each(|(at, members)| {
-            members.iter().for_each(|&atom| component[atom as usize] = at)
-        });
+        let remainder = models.reduce(&atoms)?;
+        let mut component = vec![0; atoms.len()];
+        for (at, members) in remainder.components().iter().enumerate() {
+            for &atom in members {
+                component[atom as usize] = at;
+            }
+        }
+        // A fact deletes a rule that negates it, unless the two are on one loop.
         let is_blocked = |rule: Rule| {
-            rule.negated.iter().any(|&b| {
-                models.truth[b as usize]
-                    && component[b as usize] != component[rule.heads[0] as usize]
-            })
+            let own = component[rule.heads[0] as usize];
+            let blocks =
+                |&atom: &AtomId| models.truth[atom as usize] && component[atom as usize] != own;
+            rule.negated.iter().any(blocks)
         };
         let rules: Vec<u32> = (0..remainder.rules.len())
             .filter(|&at| !is_blocked(remainder.rules.rule(at)))
@@ -311,8 +345,6 @@ pub fn layered_remainder(ground: &Ground, budget: &Budget) -> Result<Remainder, 
         if rules.len() == remainder.rules.len() as usize {
             return Ok(remainder);
         }
-        current = remainder
-            .rules
-            .extract(&crate::engine::ground::Component { atoms: atoms.clone(), rules });
+        current = remainder.rules.extract(&Component { atoms: atoms.clone(), rules });
     }
 }

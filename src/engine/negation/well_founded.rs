@@ -1,7 +1,9 @@
 //! The well-founded model (Van Gelder, Ross and Schlipf, "The Well-Founded Semantics for General
 //! Logic Programs"). Values are propagated; when that ends, what only supports itself is false.
 
-use crate::engine::ground::{AtomId, Ground, Lists};
+use rustc_hash::FxHashSet;
+
+use crate::engine::ground::{AtomId, Ground, Lists, Rule};
 use crate::logic::{Budget, Stop};
 
 pub struct WellFounded<'a> {
@@ -20,6 +22,7 @@ pub struct Model {
     pub order: Vec<AtomId>,
     /// For each rule, its conditions that do not hold yet; `None` once one has failed.
     pub missing: Vec<Option<u32>>,
+    /// For each atom, its rules that have not failed.
     rules_left: Vec<u32>,
 }
 
@@ -42,12 +45,10 @@ impl Model {
 
 impl<'a> WellFounded<'a> {
     pub fn new(ground: &'a Ground) -> Self {
-        let (defining, in_body) =
-            (Lists::of_rules(ground, |rule| rule.heads), Lists::of_rules(ground, |rule| rule.body));
         Self {
             ground,
-            defining,
-            in_body,
+            defining: Lists::of_rules(ground, |rule| rule.heads),
+            in_body: Lists::of_rules(ground, |rule| rule.body),
             negated_in: Lists::of_rules(ground, |rule| rule.negated),
             looping: ground.positive_loops().concat(),
         }
@@ -55,36 +56,48 @@ impl<'a> WellFounded<'a> {
 
     /// The model of the rules, with the `assumed` atoms as further facts.
     pub fn model(&self, assumed: &[AtomId], budget: &Budget) -> Result<Model, Stop> {
-        let (ground, atoms) = (self.ground, 0..self.ground.atoms.len() as AtomId);
-        budget.spend(10 * (ground.len() as usize + atoms.len()))?;
-        let missing = ground
-            .rules()
-            .map(|rule| Some((rule.body.len() + rule.negated.len()) as u32))
-            .collect();
-        let rules_left = atoms.clone().map(|atom| self.defining.get(atom).len() as u32).collect();
-        let mut model =
-            Model { truth: vec![None; atoms.len()], order: Vec::new(), missing, rules_left };
-        let facts = ground.rules().filter(|rule| rule.len() == 1).flat_map(|rule| rule.heads);
-        assumed.iter().chain(facts).for_each(|&atom| model.decide(atom, true));
-        atoms
-            .filter(|&atom| self.defining.get(atom).is_empty())
-            .for_each(|atom| model.decide(atom, false));
-        let mut done = 0;
+        budget.spend(10 * (self.ground.len() as usize + self.ground.atoms.len()))?;
+        let mut model = self.start(assumed);
+        let mut propagated = 0;
         loop {
-            while let Some(&atom) = model.order.get(done) {
-                done += 1;
+            while let Some(&atom) = model.order.get(propagated) {
+                propagated += 1;
                 self.propagate(atom, &mut model);
             }
             budget.spend(20 * self.looping.len())?;
-            self.unfounded(&model).into_iter().for_each(|atom| model.decide(atom, false));
-            if done == model.order.len() {
+            for atom in self.unfounded(&model) {
+                model.decide(atom, false);
+            }
+            if propagated == model.order.len() {
                 return Ok(model);
             }
         }
     }
 
+    /// Facts are true, and atoms without a rule are false. Nothing is propagated yet.
+    fn start(&self, assumed: &[AtomId]) -> Model {
+        let rules = self.ground.rules();
+        let atoms = 0..self.ground.atoms.len() as AtomId;
+        let conditions = |rule: Rule| Some((rule.body.len() + rule.negated.len()) as u32);
+        let mut model = Model {
+            truth: vec![None; atoms.len()],
+            order: Vec::new(),
+            missing: rules.clone().map(conditions).collect(),
+            rules_left: atoms.clone().map(|atom| self.defining.get(atom).len() as u32).collect(),
+        };
+        let facts = rules.filter(|rule| rule.len() == 1).flat_map(|rule| rule.heads);
+        for &atom in assumed.iter().chain(facts) {
+            model.decide(atom, true);
+        }
+        for atom in atoms.filter(|&atom| self.defining.get(atom).is_empty()) {
+            model.decide(atom, false);
+        }
+        model
+    }
+
     fn propagate(&self, atom: AtomId, model: &mut Model) {
-        let (positive, negative) = (self.in_body.get(atom), self.negated_in.get(atom));
+        let positive = self.in_body.get(atom);
+        let negative = self.negated_in.get(atom);
         let (met, failed) = if model.truth[atom as usize] == Some(true) {
             (positive, negative)
         } else {
@@ -94,14 +107,17 @@ impl<'a> WellFounded<'a> {
             let missing = &mut model.missing[rule as usize];
             *missing = missing.map(|missing| missing - 1);
             if *missing == Some(0) {
-                self.ground.rule(rule).heads.iter().for_each(|&head| model.decide(head, true));
+                for &head in self.ground.rule(rule).heads {
+                    model.decide(head, true);
+                }
             }
         }
         for &rule in failed {
-            for &head in model.missing[rule as usize]
-                .take()
-                .map_or(&[][..], |_| self.ground.rule(rule).heads)
-            {
+            let had_failed = model.missing[rule as usize].take().is_none();
+            if had_failed {
+                continue;
+            }
+            for &head in self.ground.rule(rule).heads {
                 model.rules_left[head as usize] -= 1;
                 if model.rules_left[head as usize] == 0 {
                     model.decide(head, false);
@@ -112,19 +128,21 @@ impl<'a> WellFounded<'a> {
 
     /// The undefined atoms on positive loops that no rule can found from outside.
     fn unfounded(&self, model: &Model) -> Vec<AtomId> {
-        let mut suspects: rustc_hash::FxHashSet<AtomId> =
-            self.looping.iter().copied().filter(|&a| model.truth[a as usize].is_none()).collect();
+        let is_undefined = |&atom: &AtomId| model.truth[atom as usize].is_none();
+        let mut suspects: FxHashSet<AtomId> =
+            self.looping.iter().copied().filter(is_undefined).collect();
         let mut rules: Vec<u32> =
             suspects.iter().flat_map(|&atom| self.defining.get(atom)).copied().collect();
         while let Some(index) = rules.pop() {
             let rule = self.ground.rule(index);
-            if model.missing[index as usize].is_some()
-                && !rule.body.iter().any(|atom| suspects.contains(atom))
-            {
-                rule.heads
-                    .iter()
-                    .filter(|head| suspects.remove(head))
-                    .for_each(|&head| rules.extend(self.in_body.get(head)));
+            let has_failed = model.missing[index as usize].is_none();
+            if has_failed || rule.body.iter().any(|atom| suspects.contains(atom)) {
+                continue;
+            }
+            for &head in rule.heads {
+                if suspects.remove(&head) {
+                    rules.extend(self.in_body.get(head));
+                }
             }
         }
         self.looping.iter().copied().filter(|atom| suspects.contains(atom)).collect()

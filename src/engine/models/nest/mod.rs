@@ -1,15 +1,15 @@
 //! The interpreter of one nest of loops. Each function says whether it reached the action.
 
-use std::ops::Range;
+mod instances;
+mod values;
 
-use smallvec::SmallVec;
+use std::ops::Range;
 
 use super::closure::{BATCH, Closure};
 use super::store::Tuple;
 use super::words;
 use crate::engine::Event;
-use crate::engine::ground::{AtomId, Rule};
-use crate::logic::{Comparison, Constant, Expr, Fault, Limit, Stop, Value};
+use crate::logic::Stop;
 use crate::pipeline::plan::{Access, Action, Holds, Loop, Row, Slot, Source, Step};
 
 type Reached = Result<bool, Stop>;
@@ -17,6 +17,7 @@ type Reached = Result<bool, Stop>;
 pub struct Nest<'n, 'a, 'l> {
     closure: &'n mut Closure<'a, 'l>,
     plan: &'a Loop,
+    /// A symbol number for each slot: the clause's variables first.
     registers: Vec<u32>,
     /// The words of the current delta row that changed, counted from symbol 0.
     changed: Range<u32>,
@@ -40,16 +41,10 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     #[inline]
     fn tuple(&self, access: &Access) -> Tuple {
         let mut tuple = Tuple::new();
-        access.args.iter().for_each(|&slot| tuple.push(self.registers[slot as usize]));
+        for &slot in &access.args {
+            tuple.push(self.registers[slot as usize]);
+        }
         tuple
-    }
-
-    fn value(&self, slot: Slot) -> Value {
-        self.closure.pipeline.addresses.numbering.value(self.registers[slot as usize])
-    }
-
-    fn set_value(&mut self, slot: Slot, value: Value) {
-        self.registers[slot as usize] = self.closure.pipeline.addresses.numbering.number(value);
     }
 
     #[inline(always)]
@@ -60,7 +55,7 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             (None, Action::Add(heads)) => self.add(heads).map(|()| true),
             (None, Action::AddRow(head, row)) => self.add_row(head, row).map(|()| true),
             (None, Action::Ground { heads, body, negated }) => {
-                self.ground([heads, body, negated]).map(|()| true)
+                self.ground(heads, body, negated).map(|()| true)
             }
         }
     }
@@ -130,14 +125,14 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         let Some(grid) = self.closure.store.grid(access.relation) else { return Ok(false) };
         for index in 0..self.closure.store.contents[access.relation].delta_rows.len() {
             let change = self.closure.store.contents[access.relation].delta_rows[index].clone();
-            self.changed =
-                grid.words().start + change.words.start..grid.words().start + change.words.end;
+            let first = grid.words().start;
+            self.changed = first + change.words.start..first + change.words.end;
             let mut outer = grid
                 .atom(change.row as u64 * 64)
                 .enumerate()
-                .filter(|pair| Some(pair.0) != grid.row);
-            let matches = outer.all(|(c, number)| {
-                bind(&mut self.registers, &access.args[c..], &binds[c..], &[number])
+                .filter(|&(column, _)| Some(column) != grid.row);
+            let matches = outer.all(|(column, number)| {
+                bind(&mut self.registers, &access.args[column..], &binds[column..], &[number])
             });
             if matches && self.inside(at)? {
                 return Ok(true);
@@ -150,37 +145,44 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     #[inline(always)]
     fn row_of(&self, access: &Access) -> Option<(usize, Range<u32>)> {
         let grid = self.closure.store.grid(access.relation)?;
-        let (mut address, words) = (grid.base, grid.words());
+        let mut address = grid.base;
+        let words = grid.words();
         for (at, (column, &slot)) in grid.columns.iter().zip(&access.args).enumerate() {
             if Some(at) != grid.row {
                 address +=
                     u64::from(column.set.rank(self.registers[slot as usize])?) * column.stride;
             }
         }
+        // The origin may lie before the array; adding a word that the row has wraps it back.
         Some((((address / 64) as usize).wrapping_sub(words.start as usize), words))
     }
 
+    /// The words of the row that are worth a look.
     #[inline(always)]
     fn span(&self, row: &Row) -> Range<u32> {
         if row.from_delta { overlap(&row.words, &self.changed) } else { row.words.clone() }
     }
 
+    /// Those words of the first row to be combined; `None` if there are none.
     #[inline(always)]
     fn first_source(&self, row: &Row, span: &Range<u32>) -> Option<&[u64]> {
         let store = &self.closure.store;
         let words = if row.from_delta { &store.delta } else { store.words() };
-        Some(&words[place(self.row_of(&row.with[0]).filter(|_| !span.is_empty())?.0, span)])
+        let (origin, _) = self.row_of(&row.with[0])?;
+        if span.is_empty() { None } else { Some(&words[place(origin, span)]) }
     }
 
     /// Appends the row's words in `span` to `out`.
     fn combine(&self, row: &Row, span: &Range<u32>, out: &mut Vec<u64>) -> Option<()> {
-        let (start, words) = (out.len(), self.closure.store.words());
+        let start = out.len();
+        let words = self.closure.store.words();
         out.extend_from_slice(self.first_source(row, span)?);
         let out = &mut out[start..];
         for access in &row.with[1..] {
-            out.iter_mut()
-                .zip(&words[place(self.row_of(access)?.0, span)])
-                .for_each(|(out, word)| *out &= word);
+            let (origin, _) = self.row_of(access)?;
+            for (out, word) in out.iter_mut().zip(&words[place(origin, span)]) {
+                *out &= word;
+            }
         }
         for (origin, own) in row.without.iter().filter_map(|access| self.row_of(access)) {
             let shared = overlap(span, &own);
@@ -196,18 +198,23 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         Some(())
     }
 
+    /// Loops over the set bits of the combined row.
     fn bits(&mut self, at: usize, row: &Row) -> Reached {
-        let (span, mut scratch) = (self.span(row), std::mem::take(&mut self.scratch));
-        let (start, mut reached) = (scratch.len(), false);
+        let span = self.span(row);
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let start = scratch.len();
         let exists = self.combine(row, &span, &mut scratch).is_some();
         self.scratch = scratch;
         self.closure.budget.spend(span.len())?;
-        'words: for (index, word) in span.enumerate().filter(|_| exists) {
-            for bit in words::ones(self.scratch[start + index]) {
-                self.registers[row.var as usize] = word * 64 + bit;
-                reached = self.inside(at)?;
-                if reached {
-                    break 'words;
+        let mut reached = false;
+        if exists {
+            'words: for (index, word) in span.enumerate() {
+                for bit in words::ones(self.scratch[start + index]) {
+                    self.registers[row.var as usize] = word * 64 + bit;
+                    reached = self.inside(at)?;
+                    if reached {
+                        break 'words;
+                    }
                 }
             }
         }
@@ -251,20 +258,19 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
         first: u32,
         row: &[u64],
     ) -> Result<(), Stop> {
-        for number in row
-            .iter()
-            .zip(first..)
-            .flat_map(|(&word, at)| words::ones(word).map(move |bit| at * 64 + bit))
-        {
-            self.registers[var as usize] = number;
-            self.closure.budget.spend(10)?;
-            self.add(std::slice::from_ref(head))?;
+        for (&word, at) in row.iter().zip(first..) {
+            for bit in words::ones(word) {
+                self.registers[var as usize] = at * 64 + bit;
+                self.closure.budget.spend(10)?;
+                self.add(std::slice::from_ref(head))?;
+            }
         }
         Ok(())
     }
 
     #[inline]
     fn add(&mut self, heads: &[Access]) -> Result<(), Stop> {
+        // A listener must hear of each atom while the registers still hold its instance.
         if let [head] = heads
             && self.closure.store.grid(head.relation).is_none()
             && !head.args.is_empty()
@@ -285,7 +291,9 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     }
 
     fn flush(&mut self) -> Result<(), Stop> {
-        if let (Action::Add(heads), false) = (&self.plan.action, self.batch.is_empty()) {
+        if let Action::Add(heads) = &self.plan.action
+            && !self.batch.is_empty()
+        {
             self.closure.store.contents[heads[0].relation]
                 .tuples
                 .insert_all(&self.batch, self.closure.budget)?;
@@ -297,103 +305,12 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     fn report(&mut self, head: &Access, tuple: &[u32]) {
         let closure = &mut *self.closure;
         let certain = closure.pipeline.plan.relations[head.relation].holds == Holds::Certain;
-        if let Some(clause) = self.plan.clause.filter(|_| certain) {
-            let (atom, by) =
-                (closure.atom(head.relation, tuple), closure.instance(clause, &self.registers));
+        if certain && let Some(clause) = self.plan.clause {
+            let atom = closure.atom(head.relation, tuple);
+            let by = closure.instance(clause, &self.registers);
             let bit = closure.store.address(head.relation, tuple);
             closure.listener.emit(0, || Event::Derived { atom, by, bit });
         }
-    }
-
-    /// Lists an instance, without the conditions that are known to hold.
-    fn ground(&mut self, parts: [&[Access]; 3]) -> Result<(), Stop> {
-        let [heads, body, negated] = [0, 1, 2].map(|part| {
-            let mut ids = SmallVec::<[AtomId; 8]>::new();
-            for access in parts[part] {
-                let tuple = self.tuple(access);
-                let closure = &mut *self.closure;
-                let plan = &closure.pipeline.plan;
-                let certain = plan.certain[plan.relations[access.relation].pred];
-                let known = match part {
-                    1 => certain.is_some_and(|certain| closure.store.contains(certain, &tuple)),
-                    2 => !closure.store.contains(access.relation, &tuple),
-                    _ => false,
-                };
-                if !known {
-                    ids.push(closure.ground.intern(closure.atom(access.relation, &tuple)));
-                }
-            }
-            ids
-        });
-        let (closure, rule) =
-            (&mut *self.closure, Rule { heads: &heads, body: &body, negated: &negated });
-        if closure.violated
-            || !closure.pipeline.plan.keeps_satisfied
-                && heads.iter().any(|head| body.contains(head))
-        {
-            return Ok(());
-        }
-        if closure.ground.is_full() {
-            return Err(closure
-                .budget
-                .stop(Limit::Size("the open instances have more than a billion atoms")));
-        }
-        closure.violated = rule.len() == 0;
-        closure.ground.push(rule, closure.place(self.plan));
-        if let Some(clause) = self.plan.clause.filter(|_| closure.listener.is_on()) {
-            let instance = closure.instance(clause, &self.registers);
-            closure.ground.instances.push(instance.clone());
-            closure.listener.emit(0, || Event::Open(instance));
-        }
-        closure.budget.spend(20 * rule.len())
-    }
-
-    fn fault(&mut self, fault: Fault) -> bool {
-        let place = self.closure.place(self.plan);
-        self.closure.faults.insert((place, fault));
-        false
-    }
-
-    fn compare(&mut self, comparison: &Comparison<Slot>) -> bool {
-        let holds = comparison.holds(self.closure.symbols, &|slot| self.value(slot));
-        holds.unwrap_or_else(|fault| self.fault(fault))
-    }
-
-    fn assign(&mut self, var: Slot, expr: &Expr<Slot>) -> Reached {
-        let value = match expr {
-            Expr::Leaf(slot) => self.value(*slot),
-            Expr::Apply(..) => match expr.number(self.closure.symbols, &|slot| self.value(slot)) {
-                Ok(number) => {
-                    self.closure.budget.spend(10 * number.weight())?;
-                    self.closure.symbols.number(number)
-                }
-                Err(fault) => return Ok(self.fault(fault)),
-            },
-        };
-        self.set_value(var, value);
-        Ok(true)
-    }
-
-    fn compose(&mut self, whole: Slot, functor: Value, parts: &[Slot], creates: bool) -> bool {
-        let parts: SmallVec<[Value; 4]> = parts.iter().map(|&part| self.value(part)).collect();
-        let symbols = &mut *self.closure.symbols;
-        let term = if creates {
-            Some(symbols.compound(functor, &parts))
-        } else {
-            symbols.find(Constant::Compound(functor, &parts))
-        };
-        term.map(|term| self.set_value(whole, term)).is_some()
-    }
-
-    fn decompose(&mut self, whole: Slot, functor: Value, parts: &[Slot], binds: &[bool]) -> bool {
-        let Constant::Compound(found, args) = self.closure.symbols.get(self.value(whole)) else {
-            return false;
-        };
-        let numbers: Tuple =
-            args.iter().map(|&arg| self.closure.pipeline.addresses.numbering.number(arg)).collect();
-        found == functor
-            && args.len() == parts.len()
-            && bind(&mut self.registers, parts, binds, &numbers)
     }
 }
 
