@@ -3,106 +3,115 @@
 use std::collections::BTreeMap;
 
 use super::{Done, Session};
-use crate::engine::{Outcome, Semantics, Status};
-use crate::logic::{Query, Value};
+use crate::engine::{self, Outcome, Semantics, Status};
+use crate::logic::{Diagnostic, Query, Table, Value};
 use crate::view::{Doc, Line, Style, dim, heading, styled};
 
-/// What a semantics says of each answer that it does not call false, and of all others.
-struct Column(BTreeMap<Vec<Value>, &'static str>, &'static str);
+#[derive(Clone, Copy)]
+enum Verdict {
+    True,
+    False,
+    Undefined,
+    InSomeModels,
+    NoModel,
+}
+
+impl Verdict {
+    fn line(self) -> Line {
+        match self {
+            Self::True => styled(Style::Good, "true"),
+            Self::False => styled(Style::Plain, "false"),
+            Self::Undefined => styled(Style::Warning, "undefined"),
+            Self::InSomeModels => styled(Style::Warning, "in some models"),
+            Self::NoModel => styled(Style::Warning, "no model"),
+        }
+    }
+}
+
+/// What one semantics says.
+struct Column {
+    /// The answers that it does not call false.
+    verdicts: BTreeMap<Vec<Value>, Verdict>,
+    otherwise: Verdict,
+}
+
+impl Column {
+    /// A later verdict on a row replaces an earlier one.
+    fn mark<'r>(&mut self, rows: impl Iterator<Item = &'r [Value]>, verdict: Verdict) {
+        self.verdicts.extend(rows.map(|row| (row.to_vec(), verdict)));
+    }
+
+    fn verdict(&self, row: &[Value]) -> Verdict {
+        self.verdicts.get(row).copied().unwrap_or(self.otherwise)
+    }
+}
 
 impl Session {
-    fn under(&mut self, query: &Query, semantics: Semantics, brave: bool) -> Done<Outcome> {
-        let options = self.settings.engine.clone();
-        (
-            self.settings.engine.semantics,
-            self.settings.engine.brave,
-            self.settings.engine.count_only,
-        ) = (semantics, brave, false);
+    /// Answers with these options in the place of the settings' own.
+    fn under(&mut self, query: &Query, options: engine::Options) -> Done<Outcome> {
+        let own = std::mem::replace(&mut self.settings.engine, options);
         let problem = self.problem(Some(query));
-        self.settings.engine = options;
-        let (problem, budget) = (problem?, self.budget());
-        let outcome = crate::engine::solve_quietly(&problem, &mut self.symbols, &budget);
-        match outcome.status {
-            Status::Incomplete(reason) => Err(crate::logic::Diagnostic::error(format!(
-                "stopped: {}",
-                self.view().reason(&reason)
-            ))
-            .into()),
-            _ => Ok(outcome),
+        self.settings.engine = own;
+        let budget = self.budget();
+        let outcome = engine::solve_quietly(&problem?, &mut self.symbols, &budget);
+        if let Status::Incomplete(reason) = &outcome.status {
+            let message = format!("stopped: {}", self.view().reason(reason));
+            return Err(Diagnostic::error(message).into());
         }
+        Ok(outcome)
     }
 
     fn column(&mut self, query: &Query, semantics: Semantics) -> Done<Column> {
-        let cautious = self.under(query, semantics, false)?;
+        let options = engine::Options {
+            semantics,
+            brave: false,
+            count_only: false,
+            ..self.settings.engine.clone()
+        };
+        let cautious = self.under(query, options.clone())?;
         if let Status::Inconsistent = cautious.status {
-            return Ok(Column(BTreeMap::new(), "no model"));
+            return Ok(Column { verdicts: BTreeMap::new(), otherwise: Verdict::NoModel });
         }
-        let mut verdicts = BTreeMap::new();
-        verdicts.extend(
-            cautious
-                .undefined
-                .iter()
-                .flat_map(|table| table.rows())
-                .map(|row| (row.to_vec(), "undefined")),
-        );
+        let mut column = Column { verdicts: BTreeMap::new(), otherwise: Verdict::False };
+        column.mark(cautious.undefined.iter().flat_map(Table::rows), Verdict::Undefined);
         if semantics != Semantics::Wfs {
-            verdicts.extend(
-                self.under(query, semantics, true)?
-                    .rows()
-                    .map(|row| (row.to_vec(), "in some models")),
-            );
+            let brave = self.under(query, engine::Options { brave: true, ..options })?;
+            column.mark(brave.rows(), Verdict::InSomeModels);
         }
-        verdicts.extend(cautious.rows().map(|row| (row.to_vec(), "true")));
-        Ok(Column(verdicts, "false"))
+        column.mark(cautious.rows(), Verdict::True);
+        Ok(column)
     }
 
     pub(super) fn compare(&mut self, argument: &str) -> Done {
         let query = self.query_or_current(argument)?;
-        let columns = [Semantics::Wfs, Semantics::Stable, Semantics::Mh]
-            .into_iter()
-            .map(|s| self.column(&query, s))
-            .collect::<Done<Vec<_>>>()?;
-        let mut rows: Vec<Vec<Value>> = columns
-            .iter()
-            .flat_map(|column| column.0.keys().cloned())
-            .chain(query.named.is_empty().then(Vec::new))
-            .collect();
+        let columns = [
+            self.column(&query, Semantics::Wfs)?,
+            self.column(&query, Semantics::Stable)?,
+            self.column(&query, Semantics::Mh)?,
+        ];
+        let mut rows: Vec<Vec<Value>> =
+            columns.iter().flat_map(|column| column.verdicts.keys().cloned()).collect();
+        // A question of yes or no has its one row even if all say no.
+        if query.named.is_empty() {
+            rows.push(Vec::new());
+        }
         rows.sort_by(|a, b| self.symbols.compare_rows(a, b));
         rows.dedup();
-        let (view, mut doc) = (self.view(), Doc::default());
-        let verdict = |word: &str| {
-            styled(
-                if word == "true" {
-                    Style::Good
-                } else if word == "false" {
-                    Style::Plain
-                } else {
-                    Style::Warning
-                },
-                word,
-            )
-        };
-        let cells = |label: Line, row: Option<&Vec<Value>>| -> Vec<Line> {
-            std::iter::once(label)
-                .chain(
-                    columns
-                        .iter()
-                        .map(|c| verdict(row.and_then(|row| c.0.get(row)).unwrap_or(&c.1))),
-                )
-                .collect()
-        };
-        let shown = rows
-            .iter()
-            .skip(view.page.skip)
-            .take(view.page.take)
-            .map(|row| cells(view.code(self.instance(&query, row).text), Some(row)));
-        let others = (!query.named.is_empty()).then(|| cells(dim("any other"), None));
-        doc.table(
-            std::iter::once(["", "wfs", "stable", "mh"].map(heading).to_vec())
-                .chain(shown)
-                .chain(others)
-                .collect(),
-        );
+
+        let view = self.view();
+        let mut table = vec![["", "wfs", "stable", "mh"].map(heading).to_vec()];
+        for row in rows.iter().skip(view.page.skip).take(view.page.take) {
+            let mut cells = vec![view.code(self.instance(&query, row).text)];
+            cells.extend(columns.iter().map(|column| column.verdict(row).line()));
+            table.push(cells);
+        }
+        if !query.named.is_empty() {
+            let mut cells = vec![dim("any other")];
+            cells.extend(columns.iter().map(|column| column.otherwise.line()));
+            table.push(cells);
+        }
+        let mut doc = Doc::default();
+        doc.table(table);
         view.end_list(&mut doc, rows.len());
         Ok(doc)
     }

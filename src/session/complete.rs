@@ -1,12 +1,15 @@
 //! What an editor asks while the user types: is the entry finished, and how might it go on?
 
-use std::path::{Path, PathBuf};
+use std::fs::{self, DirEntry};
+use std::path::{Path, PathBuf, is_separator};
 
 use super::commands::{self, COMMANDS, Completes};
 use super::library::{EXAMPLES, LESSONS};
 use super::settings::{self, SETTINGS};
 use super::{Session, help};
+use crate::lang::Language;
 use crate::lang::qa::{lexer, write};
+use crate::logic::Role;
 use crate::view::highlight::is_command;
 use crate::view::stages::STAGES;
 
@@ -14,13 +17,13 @@ use crate::view::stages::STAGES;
 pub struct Syntax {
     /// Each line is an entry.
     pub by_line: bool,
-    pub language: crate::lang::Language,
+    pub language: Language,
 }
 
 impl Syntax {
     /// In N3, `:socrates a :Man.` starts like a command and is none.
     pub fn is_command(self, text: &str) -> bool {
-        let is_triple = self.language == crate::lang::Language::N3
+        let is_triple = self.language == Language::N3
             && text.trim().contains(' ')
             && commands::named(text).is_none();
         is_command(text) && !is_triple
@@ -63,7 +66,7 @@ impl Session {
             .knowledge()
             .defined()
             .into_iter()
-            .filter(|&pred| self.symbols.role(pred) == crate::logic::Role::User);
+            .filter(|&pred| self.symbols.role(pred) == Role::User);
         Vocabulary {
             predicates: own.map(|pred| write::predicate(&self.symbols, pred)).collect(),
             folder: self.folder.clone(),
@@ -75,6 +78,12 @@ fn owned<'a>(words: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     words.into_iter().map(String::from).collect()
 }
 
+/// The values that are words to type, and not placeholders such as `NUMBER`.
+fn setting_values(name: &str) -> Vec<String> {
+    let Ok(row) = settings::find(name) else { return Vec::new() };
+    owned(row.values.split('|').filter(|word| !word.starts_with(char::is_uppercase)))
+}
+
 impl Vocabulary {
     /// Where the word that ends `text` starts, and the words that it could become.
     pub fn complete(&self, text: &str) -> (usize, Vec<String>) {
@@ -82,23 +91,22 @@ impl Vocabulary {
             text.len() - text.rsplit(boundary).next().map_or(0, str::len)
         };
         let words: Vec<&str> = text.trim_start().split(' ').collect();
-        let named = |word: &str| {
-            COMMANDS.iter().find(|command| word.strip_prefix(':') == Some(command.name))
-        };
+        let command = words[0].strip_prefix(':').and_then(commands::by_name);
         let mut start = after(char::is_whitespace);
-        let mut options = match (named(words[0]).map(|command| command.completes), words.len()) {
+        let mut options = match (command.map(|command| command.completes), words.len()) {
             (_, 1) if is_command(text) || text.trim() == ":" => {
                 COMMANDS.iter().map(|command| format!(":{}", command.name)).collect()
             }
-            (Some(Completes::Files), _) => self.files(&text[start..], words[0] == ":load"),
+            (Some(Completes::Files), _) => {
+                let mut names = self.files(&text[start..]);
+                if words[0] == ":load" {
+                    names.extend(owned(EXAMPLES.iter().map(|example| example.name)));
+                }
+                names
+            }
             (Some(Completes::Stages), 2) => owned(STAGES.iter().map(|stage| stage.name)),
             (Some(Completes::Settings), 2) => owned(SETTINGS.iter().map(|row| row.name)),
-            (Some(Completes::Settings), _) => owned(
-                settings::find(words[1])
-                    .iter()
-                    .flat_map(|row| row.values.split('|'))
-                    .filter(|word| !word.starts_with(char::is_uppercase)),
-            ),
+            (Some(Completes::Settings), _) => setting_values(words[1]),
             (Some(Completes::Topics), _) => owned(help::topics()),
             (Some(Completes::Lessons), _) => owned(LESSONS.iter().map(|lesson| lesson.name)),
             (Some(Completes::Words(words)), 2) => owned(words.iter().copied()),
@@ -114,23 +122,20 @@ impl Vocabulary {
         (start, options)
     }
 
-    fn files(&self, typed: &str, with_examples: bool) -> Vec<String> {
-        let folder = &typed[..typed.rfind(std::path::is_separator).map_or(0, |at| at + 1)];
-        let entries = std::fs::read_dir(Path::new(".").join(&self.folder).join(folder))
-            .into_iter()
-            .flatten()
-            .flatten();
-        let name = |entry: std::fs::DirEntry| {
-            let name = entry
-                .file_name()
-                .into_string()
-                .ok()
-                .filter(|name| !name.starts_with('.') && !name.contains(char::is_control))?;
-            Some(format!("{folder}{name}{}", if entry.path().is_dir() { "/" } else { "" }))
+    /// The visible entries of the folder that the typed path has got to.
+    fn files(&self, typed: &str) -> Vec<String> {
+        let folder = &typed[..typed.rfind(is_separator).map_or(0, |at| at + 1)];
+        let Ok(entries) = fs::read_dir(Path::new(".").join(&self.folder).join(folder)) else {
+            return Vec::new();
         };
-        entries
-            .filter_map(name)
-            .chain(owned(EXAMPLES.iter().filter(|_| with_examples).map(|example| example.name)))
-            .collect()
+        let path = |entry: DirEntry| {
+            let name = entry.file_name().into_string().ok()?;
+            if name.starts_with('.') || name.contains(char::is_control) {
+                return None;
+            }
+            let slash = if entry.path().is_dir() { "/" } else { "" };
+            Some(format!("{folder}{name}{slash}"))
+        };
+        entries.flatten().filter_map(path).collect()
     }
 }

@@ -1,4 +1,4 @@
-//! Writing files so that nothing is lost.
+//! Files: writing them so that nothing is lost, and their names in a command.
 
 use std::fs;
 use std::io::{self, Write};
@@ -9,6 +9,7 @@ use crate::logic::Diagnostic;
 /// The file holds either all of its old bytes or all of the new, whatever happens on the way.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     replace(path, bytes).map_err(|error| {
+        // The error may go on to name the temporary file, which means nothing to the user.
         let cause = error.to_string();
         let cause = cause.split(" at path").next().unwrap_or_default();
         Diagnostic::error(format!("cannot write {}: {cause}", path.display()))
@@ -32,16 +33,19 @@ fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         .prefix(".qa-repl")
         .make_in(folder, |path| fs::File::create_new(path))?;
     file.write_all(bytes)?;
-    old.map_or(Ok(()), |old| file.as_file().set_permissions(old.permissions()))?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
     file.as_file().sync_all()?;
     file.persist(&path).map(drop).map_err(|error| error.error)
 }
 
 /// Words, of which one in quotes may hold spaces. A backslash is no escape, as paths may hold it.
 pub fn words(text: &str) -> Vec<String> {
-    let (mut words, mut rest) = (Vec::new(), text.trim());
+    let mut words = Vec::new();
+    let mut rest = text.trim();
     while let Some(first) = rest.chars().next() {
-        let quoted = matches!(first, '"' | '\'').then(|| rest[1..].split_once(first)).flatten();
+        let quoted = if matches!(first, '"' | '\'') { rest[1..].split_once(first) } else { None };
         let (word, after) =
             quoted.or_else(|| rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
         words.push(word.into());

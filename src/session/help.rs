@@ -1,12 +1,12 @@
 //! `:help` and `:examples`.
 
 use super::commands::{self, COMMANDS, Command};
-use super::library::EXAMPLES;
-use super::settings::SETTINGS;
-use super::{Done, Session, refuse};
+use super::library::{self, EXAMPLES};
+use super::settings::{Row, SETTINGS};
+use super::{Done, Session, did_you_mean, refuse};
 use crate::logic::diagnostic::nearest;
 use crate::view::stages::STAGES;
-use crate::view::{Doc, Line, Style, code, dim, heading, styled};
+use crate::view::{Doc, Line, Style, code, dim, styled};
 
 const SYNTAX: &[(&str, &str)] = &[
     ("parent(ann, bob).", "a fact; names start with a small letter"),
@@ -43,70 +43,53 @@ fn about(command: &Command) -> Doc {
     doc
 }
 
+fn table<T>(items: &[T], row: impl Fn(&T) -> [Line; 2]) -> Doc {
+    let mut doc = Doc::default();
+    doc.table(items.iter().map(|item| row(item).into()).collect());
+    doc
+}
+
+fn overview() -> Doc {
+    let mut doc = Doc::of(
+        "Type a fact or a rule to add it, and `?- goal.` to ask. \
+         New here? Try `:lesson first-steps`.",
+    );
+    doc.append(table(COMMANDS, |command| [keyword(command.usage()), command.summary.into()]));
+    doc.text(dim(format!("More: `:help COMMAND`, or `:help` with one of {}.", TOPICS.join(", "))));
+    doc
+}
+
+fn setting(row: &Row) -> [Line; 2] {
+    [keyword(row.name), dim(row.values).then(format!(": {}", row.summary))]
+}
+
 impl Session {
     pub(super) fn help(&mut self, topic: &str) -> Done {
-        let (mut doc, topic) = (Doc::default(), topic.trim_start_matches(':'));
-        match topic {
-            "" => {
-                doc.text("Type a fact or a rule to add it, and `?- goal.` to ask. New here? Try `:lesson first-steps`.");
-                doc.table(
-                    COMMANDS
-                        .iter()
-                        .map(|command| vec![keyword(command.usage()), command.summary.into()])
-                        .collect(),
-                );
-                doc.text(dim(format!(
-                    "More: `:help COMMAND`, or `:help` with one of {}.",
-                    TOPICS.join(", ")
-                )));
-            }
-            "syntax" => doc.table(
-                SYNTAX.iter().map(|&(text, meaning)| vec![code(text), meaning.into()]).collect(),
-            ),
-            "stages" => doc.table(
-                STAGES
-                    .iter()
-                    .map(|stage| vec![keyword(stage.name), stage.summary.into()])
-                    .collect(),
-            ),
-            "settings" => doc.table(
-                SETTINGS
-                    .iter()
-                    .map(|row| {
-                        vec![keyword(row.name), dim(row.values).then(format!(": {}", row.summary))]
-                    })
-                    .collect(),
-            ),
-            _ => match COMMANDS.iter().find(|command| command.name == topic) {
-                Some(command) => doc = about(command),
-                None => {
-                    let help = nearest(topic, topics())
-                        .map_or("`:help` alone lists the topics".into(), |near| {
-                            format!("did you mean {near}?")
-                        });
-                    return refuse(format!("there is no help on `{topic}`"), help);
-                }
+        match topic.trim_start_matches(':') {
+            "" => Ok(overview()),
+            "syntax" => Ok(table(SYNTAX, |&(text, meaning)| [code(text), meaning.into()])),
+            "stages" => Ok(table(STAGES, |stage| [keyword(stage.name), stage.summary.into()])),
+            "settings" => Ok(table(SETTINGS, setting)),
+            name => match commands::by_name(name) {
+                Some(command) => Ok(about(command)),
+                None => refuse(
+                    format!("there is no help on `{name}`"),
+                    did_you_mean(nearest(name, topics()), "`:help` alone lists the topics"),
+                ),
             },
         }
-        Ok(doc)
     }
 
-    /// What there is to say about the word at the cursor: a command's help, or a predicate's clauses.
+    /// For the word at the cursor: a command's help, or a predicate's clauses.
     pub fn describe(&mut self, word: &str) -> Option<Doc> {
         match word.strip_prefix(':') {
-            Some(name) => commands::COMMANDS.iter().find(|command| command.name == name).map(about),
-            None => self.list(word).ok().filter(|_| !word.is_empty()),
+            Some(name) => commands::by_name(name).map(about),
+            None if word.is_empty() => None,
+            None => self.list(word).ok(),
         }
     }
 
     pub(super) fn examples(&mut self, _: &str) -> Done {
-        let mut doc = Doc::of(heading("Built-in examples, for `:load NAME`"));
-        doc.table(
-            EXAMPLES
-                .iter()
-                .map(|example| vec![keyword(example.name), example.title().into()])
-                .collect(),
-        );
-        Ok(doc)
+        Ok(library::listing("Built-in examples, for `:load NAME`", EXAMPLES))
     }
 }

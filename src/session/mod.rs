@@ -5,32 +5,39 @@ pub mod commands;
 mod compare;
 pub mod complete;
 mod edit;
+mod exercise;
 mod explain;
 pub mod files;
 mod help;
 mod inspect;
+mod journal;
 mod lesson;
 pub mod library;
+mod load;
 pub mod notebook;
 mod prove;
 mod record;
+mod retract;
 pub mod settings;
 mod stages;
 mod step;
 
 use std::cell::Cell;
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
 pub use explain::Explanation;
-pub use record::Journal;
+pub use journal::Journal;
 
 use crate::engine::{Costs, Memo};
 use crate::export::Refusal;
 use crate::lang::{Language, ReadOptions};
 use crate::logic::budget::{Lap, Watcher};
-use crate::logic::{Budget, Diagnostic, Knowledge, Query, Severity, Stop, Symbols};
+use crate::logic::{Budget, Diagnostic, Knowledge, Place, Query, Severity, Stop, Symbols};
+use crate::view::diagnostics::diagnostics;
 use crate::view::highlight::is_command;
 use crate::view::trace::Filter;
 use crate::view::{Doc, Page, View};
@@ -61,6 +68,11 @@ fn refuse<T>(message: impl Into<String>, help: impl Into<String>) -> Done<T> {
     Err(Diagnostic::error(message).help(help).into())
 }
 
+/// The help for a name that is unknown: the nearest known one, or else where to find them.
+fn did_you_mean(near: Option<impl Display>, otherwise: &str) -> String {
+    near.map_or(otherwise.into(), |near| format!("did you mean {near}?"))
+}
+
 #[derive(Default)]
 pub struct Reply {
     pub notices: Doc,
@@ -75,7 +87,7 @@ pub struct Reply {
 struct State {
     knowledge: Knowledge,
     /// What `:reload` reads again.
-    loads: Vec<edit::Load>,
+    loads: Vec<load::Load>,
     /// How many entries have added something.
     entries: usize,
     /// The language of entries and answers: that of the first file, or the one that `:lang` set.
@@ -90,6 +102,14 @@ enum Mode {
     Stepping(Box<step::Stepper>),
     /// Yes or no, to running this command again with leave to overwrite.
     Confirming(String),
+}
+
+/// An entry whose output was cut.
+#[derive(Clone)]
+struct Paged {
+    entry: String,
+    /// How many items it has shown.
+    shown: usize,
 }
 
 /// Where the entries come from.
@@ -115,7 +135,7 @@ pub struct Session {
     pub watcher: Option<Watcher>,
     pub journal: Option<Journal>,
     /// When the time limit began, if it is one for the whole run and not for each entry.
-    pub deadline: Option<std::time::Instant>,
+    pub deadline: Option<Instant>,
     pub quit: bool,
     /// Warnings that have not been shown yet.
     pub notices: Vec<Diagnostic>,
@@ -129,13 +149,17 @@ pub struct Session {
     last_run: Option<(Vec<Lap>, Costs)>,
     /// The entries that `:save` writes.
     log: Vec<record::Logged>,
-    /// The entry whose output was cut, and how many items it has shown.
-    paged: Option<(String, usize)>,
+    /// What `:more` goes on with.
+    paged: Option<Paged>,
     /// How many items the current entry showed, where that is not the usual number.
     shown: Option<usize>,
+    /// How many items the current entry skips and takes, where that is not the first page.
     window: Option<(usize, usize)>,
+    /// A view of the current entry left something for a later page.
     cut: Cell<bool>,
+    /// The current entry's result may lack something.
     incomplete: bool,
+    /// The current entry has leave to overwrite a file.
     overwrite: bool,
 }
 
@@ -203,7 +227,8 @@ impl Session {
     /// Takes one entry: a command, or statements and queries.
     pub fn enter(&mut self, entry: &str) -> Reply {
         self.interrupt.store(false, Ordering::Relaxed);
-        let (entry, before) = (entry.trim(), self.state.clone());
+        let entry = entry.trim();
+        let before = self.state.clone();
         let result = match std::mem::take(&mut self.mode) {
             Mode::Stepping(stepper) if !is_command(entry) && !entry.starts_with("?-") => {
                 self.step_on(stepper, entry)
@@ -220,9 +245,11 @@ impl Session {
 
     fn run_and_log(&mut self, entry: &str) -> Done {
         self.cut.set(false);
-        let (folder, doc) = (self.folder.clone(), self.run(entry)?);
+        let folder = self.folder.clone();
+        let doc = self.run(entry)?;
         if self.cut.get() && !commands::is(entry, "more") {
-            self.paged = Some((entry.into(), self.shown.take().unwrap_or(self.page().end())));
+            let shown = self.shown.take().unwrap_or(self.page().end());
+            self.paged = Some(Paged { entry: entry.into(), shown });
         }
         self.remember(entry, folder, &doc);
         Ok(doc)
@@ -238,7 +265,8 @@ impl Session {
     }
 
     pub fn reply(&mut self, result: Done) -> Reply {
-        let (failed, incomplete) = (result.is_err(), std::mem::take(&mut self.incomplete));
+        let failed = result.is_err();
+        let incomplete = std::mem::take(&mut self.incomplete);
         let doc = result.unwrap_or_else(|failure| {
             self.report(failure);
             Doc::default()
@@ -249,20 +277,28 @@ impl Session {
     pub fn report(&mut self, failure: Failure) {
         match failure {
             Failure::Input(diagnostics) => self.notices.extend(diagnostics),
-            Failure::Stopped(stop) => self
-                .notices
-                .push(Diagnostic::error(format!("stopped: {}", self.view().stop(&stop)))),
+            Failure::Stopped(stop) => {
+                let message = format!("stopped: {}", self.view().stop(&stop));
+                self.notices.push(Diagnostic::error(message));
+            }
         }
     }
 
     pub fn take_notices(&mut self) -> Doc {
         let mut notices = std::mem::take(&mut self.notices);
-        notices.retain(|notice| !matches!(notice.severity, Severity::Warning(Some(lint)) if self.settings.silenced.contains(&lint)));
-        crate::view::diagnostics::diagnostics(&notices)
+        notices.retain(|notice| match notice.severity {
+            Severity::Warning(Some(lint)) => !self.settings.silenced.contains(&lint),
+            _ => true,
+        });
+        diagnostics(&notices)
+    }
+
+    fn warn_of(&mut self, message: impl Into<String>) {
+        self.notices.push(Diagnostic::new(Severity::Warning(None), message));
     }
 
     fn more(&mut self, argument: &str) -> Done {
-        let Some((entry, shown)) = self.paged.clone() else {
+        let Some(Paged { entry, shown }) = self.paged.clone() else {
             return refuse(
                 "there is nothing more to show",
                 "`:more` goes on with an output that was cut",
@@ -272,7 +308,7 @@ impl Session {
             Some(if argument == "all" { (0, usize::MAX) } else { (shown, self.settings.rows) });
         let result =
             if self.syntax().is_command(&entry) { self.run(&entry) } else { self.ask_again() };
-        self.paged = self.cut.get().then(|| (entry, self.page().end()));
+        self.paged = self.cut.get().then(|| Paged { entry, shown: self.page().end() });
         self.window = None;
         result
     }
@@ -285,26 +321,22 @@ impl Session {
         self.located(Diagnostic::error(message).help(help), place).into()
     }
 
-    fn located(&self, diagnostic: Diagnostic, place: Option<crate::logic::Place>) -> Diagnostic {
-        let Some((source, place)) =
-            place.and_then(|place| Some((self.knowledge().source(place.source)?, place)))
-        else {
-            return diagnostic;
-        };
-        diagnostic.at(
-            source,
-            self.knowledge()
-                .span(place)
-                .unwrap_or(place.offset as usize..place.offset as usize + 1),
-        )
+    /// Points the diagnostic at a statement, if its source is still loaded.
+    fn located(&self, diagnostic: Diagnostic, place: Option<Place>) -> Diagnostic {
+        let Some(place) = place else { return diagnostic };
+        let Some(source) = self.knowledge().source(place.source) else { return diagnostic };
+        let start = place.offset as usize;
+        diagnostic.at(source, self.knowledge().span(place).unwrap_or(start..start + 1))
     }
 
+    /// Refuses what a guarded session may not do.
     fn allow(&self, what: &str) -> Done<()> {
-        match self.guarded {
-            true => {
-                refuse(format!("a notebook may not {what}"), "if you trust it, run it with --trust")
-            }
-            false => Ok(()),
+        if self.guarded {
+            return refuse(
+                format!("a notebook may not {what}"),
+                "if you trust it, run it with --trust",
+            );
         }
+        Ok(())
     }
 }

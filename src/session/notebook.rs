@@ -1,12 +1,15 @@
 //! Notebooks: Markdown whose `qa` fences are cells, each followed by an `output` fence.
 
+use std::mem;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::atomic::Ordering;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 
 use super::{Done, Failure, Reply, Session, Setting};
 use crate::lang::decode::{self, Saved};
+use crate::lang::qa::lexer::normalized;
 use crate::view::{Doc, terminal};
 
 pub struct Cell {
@@ -19,10 +22,24 @@ pub struct Cell {
     pub line: usize,
     /// Where its closing fence ends.
     end: usize,
-    /// The text of its `output` fence, and where that fence ends.
-    pub output: Option<(String, usize)>,
+    output: Option<Output>,
     /// What stands before each line of a fence that is inside a list or a quotation.
     margin: String,
+}
+
+/// A cell's `output` fence.
+struct Output {
+    text: String,
+    /// Where its closing fence ends.
+    end: usize,
+}
+
+/// A fenced block of any kind.
+struct Fence {
+    /// The words after the opening fence, in lower case.
+    info: String,
+    code: String,
+    range: Range<usize>,
 }
 
 pub struct Notebook {
@@ -36,55 +53,23 @@ pub struct Notebook {
 
 impl Notebook {
     pub fn parse(text: String, saved: Saved) -> Self {
-        let (mut cells, mut fence, mut end) = (Vec::<Cell>::new(), None, 0);
-        // A lone CR ends a line too. One byte for another, so every offset stays right.
-        let bytes = text.as_bytes();
-        let unified: String = text
-            .char_indices()
-            .map(|(at, c)| if c == '\r' && bytes.get(at + 1) != Some(&b'\n') { '\n' } else { c })
-            .collect();
-        for (event, range) in Parser::new(&unified).into_offset_iter() {
-            match event {
-                Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => {
-                    fence = Some((info.to_lowercase(), String::new()))
+        let unified = without_lone_returns(&text);
+        let mut cells = Vec::<Cell>::new();
+        // Where the last cell or output ends. Other fences are part of the prose.
+        let mut end = 0;
+        for fence in fences(&unified) {
+            let prose = end..fence.range.start;
+            let fence_end = fence.range.end;
+            let is_adjacent =
+                || unified[prose.clone()].chars().all(|c| c.is_whitespace() || c == '>');
+            match (fence.info.split_whitespace().next(), cells.last_mut()) {
+                (Some("qa"), _) => cells.push(Cell::new(fence, prose, &unified)),
+                (Some("output"), Some(cell)) if cell.output.is_none() && is_adjacent() => {
+                    cell.output = Some(Output { text: fence.code, end: fence_end });
                 }
-                Event::Text(piece) => fence.iter_mut().for_each(|fence| fence.1 += &piece),
-                Event::End(TagEnd::CodeBlock) => {
-                    let Some((info, code)) = fence.take() else { continue };
-                    let (words, code): (Vec<&str>, _) =
-                        (info.split_whitespace().collect(), decode::unify_lines(code));
-                    let fence_end = range.start + unified[range.clone()].trim_end().len();
-                    let follows =
-                        unified[end..range.start].chars().all(|c| c.is_whitespace() || c == '>');
-                    match (words.first(), cells.last_mut()) {
-                        (Some(&"qa"), _) => {
-                            let before = &unified[..range.start];
-                            let margin = before
-                                .rsplit('\n')
-                                .next()
-                                .unwrap_or_default()
-                                .replace(|c| c != '>', " ");
-                            let (exercise, line) =
-                                (words.contains(&"exercise"), before.matches('\n').count() + 1);
-                            cells.push(Cell {
-                                prose: end..range.start,
-                                code,
-                                exercise,
-                                line,
-                                end: fence_end,
-                                output: None,
-                                margin,
-                            });
-                        }
-                        (Some(&"output"), Some(cell)) if follows && cell.output.is_none() => {
-                            cell.output = Some((code, fence_end))
-                        }
-                        _ => continue,
-                    }
-                    end = fence_end;
-                }
-                _ => {}
+                _ => continue,
             }
+            end = fence_end;
         }
         Self { tail: end..text.len(), text, saved, cells }
     }
@@ -101,39 +86,82 @@ impl Notebook {
     pub fn updated(&self, outputs: &[String]) -> String {
         let newline =
             ["\r\n", "\r"].into_iter().find(|ending| self.text.contains(ending)).unwrap_or("\n");
-        let (mut text, mut copied) = (String::new(), 0);
-        for (cell, output) in
-            self.cells.iter().zip(outputs).filter(|(cell, output)| !cell.has_output(output))
-        {
+        let mut text = String::new();
+        let mut copied = 0;
+        for (cell, output) in self.cells.iter().zip(outputs) {
+            if cell.has_output(output) {
+                continue;
+            }
             text += &self.text[copied..cell.end];
-            copied = cell.output.as_ref().map_or(cell.end, |old| old.1);
-            let fenced = if output.is_empty() {
-                String::new()
-            } else {
-                format!("\n{}", fence("output", output))
-            };
-            text.extend(
-                fenced.lines().map(|line| {
-                    format!("{newline}{}", format!("{}{line}", cell.margin).trim_end())
-                }),
-            );
+            copied = cell.output.as_ref().map_or(cell.end, |old| old.end);
+            if output.is_empty() {
+                continue;
+            }
+            for line in format!("\n{}", fence("output", output)).lines() {
+                text += newline;
+                text += format!("{}{line}", cell.margin).trim_end();
+            }
         }
         text + &self.text[copied..]
     }
 }
 
+/// A lone CR ends a line too. It becomes LF, one byte for another, so every offset stays right.
+fn without_lone_returns(text: &str) -> String {
+    let is_lone = |at: usize| text.as_bytes().get(at + 1) != Some(&b'\n');
+    text.char_indices().map(|(at, c)| if c == '\r' && is_lone(at) { '\n' } else { c }).collect()
+}
+
+fn fences(markdown: &str) -> Vec<Fence> {
+    let mut fences = Vec::new();
+    let mut open = None;
+    for (event, range) in Parser::new(markdown).into_offset_iter() {
+        match event {
+            Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => {
+                let range = range.start..range.start + markdown[range].trim_end().len();
+                open = Some(Fence { info: info.to_lowercase(), code: String::new(), range });
+            }
+            Event::Text(piece) => {
+                if let Some(fence) = &mut open {
+                    fence.code += &piece;
+                }
+            }
+            Event::End(TagEnd::CodeBlock) => {
+                if let Some(fence) = open.take() {
+                    fences.push(Fence { code: decode::unify_lines(fence.code), ..fence });
+                }
+            }
+            _ => {}
+        }
+    }
+    fences
+}
+
 impl Cell {
+    fn new(fence: Fence, prose: Range<usize>, markdown: &str) -> Self {
+        let before = &markdown[..fence.range.start];
+        let line_start = before.rsplit('\n').next().unwrap_or_default();
+        Self {
+            prose,
+            code: fence.code,
+            exercise: fence.info.split_whitespace().any(|word| word == "exercise"),
+            line: before.matches('\n').count() + 1,
+            end: fence.range.end,
+            output: None,
+            margin: line_start.replace(|c| c != '>', " "),
+        }
+    }
+
+    /// The output that was saved with it.
     pub fn expected(&self) -> &str {
-        self.output.as_ref().map_or("", |output| &output.0)
+        self.output.as_ref().map_or("", |output| &output.text)
     }
 
     /// Editors strip spaces at the ends of lines and recompose accents; neither is a difference.
     pub fn has_output(&self, output: &str) -> bool {
         let lines = |text: &str| {
-            text.trim_end()
-                .lines()
-                .map(|line| crate::lang::qa::lexer::normalized(line.trim_end()).into_owned())
-                .collect::<Vec<_>>()
+            let lines = text.trim_end().lines();
+            lines.map(|line| normalized(line.trim_end()).into_owned()).collect::<Vec<_>>()
         };
         lines(self.expected()) == lines(output)
     }
@@ -141,7 +169,8 @@ impl Cell {
 
 /// A fence longer than any run of backticks in the text.
 pub fn fence(info: &str, text: &str) -> String {
-    let ticks = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0).max(2) + 1);
+    let longest_run = text.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let ticks = "`".repeat(longest_run.max(2) + 1);
     format!("{ticks}{info}\n{}\n{ticks}\n", text.trim_end())
 }
 
@@ -168,32 +197,35 @@ impl Session {
 
     /// Runs a cell's entries in turn, as in a notebook. The warnings are part of the result.
     pub fn run_cell(&mut self, mut code: &str) -> Reply {
-        let (setting, lesson) =
-            (std::mem::replace(&mut self.setting, Setting::Notebook), self.lesson.take());
-        let (mut all, waiting) = (Reply::default(), std::mem::take(&mut self.notices));
-        while !code.trim().is_empty()
-            && !self.quit
-            && !self.interrupt.load(std::sync::atomic::Ordering::Relaxed)
-        {
-            let entry;
-            (entry, code) = self.entries(code);
+        let setting = mem::replace(&mut self.setting, Setting::Notebook);
+        let lesson = self.lesson.take();
+        let notices = mem::take(&mut self.notices);
+
+        let mut all = Reply::default();
+        while !code.trim().is_empty() && !self.quit && !self.interrupt.load(Ordering::Relaxed) {
+            let (entry, rest) = self.entries(code);
+            code = rest;
             let reply = self.enter(entry);
             all.doc.append(reply.whole());
-            (all.failed, all.incomplete) =
-                (all.failed | reply.failed, all.incomplete | reply.incomplete);
+            all.failed |= reply.failed;
+            all.incomplete |= reply.incomplete;
         }
-        (self.setting, self.lesson, self.notices, self.quit) = (setting, lesson, waiting, false);
+
+        self.setting = setting;
+        self.lesson = lesson;
+        self.notices = notices;
+        // `:quit` ends only the cell.
+        self.quit = false;
         all
     }
 
     /// Runs a cell that somebody else wrote, with paths that start in `folder`.
     pub(super) fn run_foreign_cell(&mut self, code: &str, folder: &Path) -> Reply {
-        let own = (
-            std::mem::replace(&mut self.guarded, true),
-            std::mem::replace(&mut self.folder, folder.into()),
-        );
+        let guarded = mem::replace(&mut self.guarded, true);
+        let own_folder = mem::replace(&mut self.folder, folder.into());
         let reply = self.run_cell(code);
-        (self.guarded, self.folder) = own;
+        self.guarded = guarded;
+        self.folder = own_folder;
         reply
     }
 }

@@ -1,14 +1,14 @@
-//! The session's own record: `:save`, `:open`, and the journal that outlives a crash.
+//! The session's own record: what is kept of each entry, `:save`, `:open` and `:recover`.
 
-use std::fs::{self, File};
-use std::io::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::library::{self, EXAMPLES};
-use super::notebook::{Notebook, fence};
-use super::{Done, Mode, Session, Setting, commands, files, refuse};
-use crate::logic::{Diagnostic, Severity};
-use crate::view::{Doc, count, dim, terminal};
+use super::notebook::{Cell, Notebook, fence};
+use super::{Done, Journal, Mode, Reply, Session, Setting, commands, files, refuse};
+use crate::view::{Block, Doc, count, dim, terminal};
+
+/// The commands that `:recover` runs again: those that change the clauses or how they are read.
+const RECOVERED: [&str; 7] = ["load", "reload", "retract", "undo", "reset", "set", "lang"];
 
 pub struct Logged {
     entry: String,
@@ -18,44 +18,39 @@ pub struct Logged {
     answer: Option<String>,
 }
 
-/// A notebook that gains each entry as it is made. It is locked while its session lives, and
-/// removed when that ends in order; so one that is there and unlocked is of a session that did not.
-pub struct Journal {
-    folder: PathBuf,
-    file: Option<(PathBuf, File)>,
-}
-
-impl Journal {
-    pub fn new(folder: PathBuf) -> Self {
-        Self { folder, file: None }
+impl Logged {
+    /// The entry with the paths of its files as seen from `folder`, or in full.
+    fn entry_from(&self, folder: Option<&Path>) -> String {
+        let names_files = commands::is(&self.entry, "load") || commands::is(&self.entry, "reload");
+        let (command, argument) = match commands::find(&self.entry) {
+            Ok(found) if names_files => found,
+            _ => return self.entry.clone(),
+        };
+        let words = if self.folder.join(argument).is_file() {
+            vec![argument.into()]
+        } else {
+            files::words(argument)
+        };
+        let words: Vec<String> =
+            words.into_iter().map(|word| files::quoted(&self.word_from(word, folder))).collect();
+        format!(":{} {}", command.name, words.join(" ")).trim_end().into()
     }
 
-    fn append(&mut self, entry: &str) -> std::io::Result<()> {
-        if self.file.is_none() {
-            fs::create_dir_all(&self.folder)?;
-            let (file, path) = tempfile::Builder::new()
-                .prefix("session-")
-                .suffix(".md")
-                .tempfile_in(&self.folder)?
-                .keep()?;
-            file.lock()?;
-            self.file = Some((path, file));
+    /// A word that names no file, such as an example or an option, stays as it is.
+    fn word_from(&self, word: String, folder: Option<&Path>) -> String {
+        let path = absolute(&self.folder.join(&word));
+        if !path.is_file() {
+            return word;
         }
-        self.file.iter_mut().try_for_each(|(_, file)| {
-            file.write_all(format!("{}\n", fence("qa", entry)).as_bytes())
-        })
+        let relative = folder.and_then(|folder| pathdiff::diff_paths(&path, absolute(folder)));
+        relative.unwrap_or(path).to_string_lossy().into()
     }
 
-    /// The newest journal whose session is gone.
-    pub fn abandoned(&self) -> Option<PathBuf> {
-        let paths = fs::read_dir(&self.folder).ok()?.flatten().map(|entry| entry.path());
-        let unlocked =
-            paths.filter(|path| File::open(path).is_ok_and(|file| file.try_lock().is_ok()));
-        unlocked.max_by_key(|path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok())
-    }
-
-    pub fn close(self) {
-        self.file.into_iter().for_each(|(path, _)| drop(fs::remove_file(path)));
+    /// Whether a replay gave another answer. Reports of a clash are not compared.
+    fn differs_from(&self, output: &str) -> bool {
+        self.answer
+            .as_ref()
+            .is_some_and(|answer| !output.ends_with(answer) && !answer.contains("inconsistent"))
     }
 }
 
@@ -65,61 +60,33 @@ fn absolute(path: &Path) -> PathBuf {
 }
 
 impl Session {
+    /// Logs an entry that has succeeded, with paths that start in `folder`.
     pub(super) fn remember(&mut self, entry: &str, folder: PathBuf, doc: &Doc) {
-        let writes = commands::is(entry, "picture")
-            && doc.0.iter().all(|block| !matches!(block, crate::view::Block::Picture(_)));
-        if entry.is_empty()
-            || writes
-            || commands::bare(entry).is_some()
-            || self.syntax().is_command(entry)
-                && !commands::find(entry).is_ok_and(|found| found.0.saved)
-        {
+        if !self.is_kept(entry, doc) {
             return;
         }
         let answer =
             (entry.starts_with("?-") && self.trace.is_none()).then(|| terminal::plain(doc));
         let logged = Logged { entry: entry.into(), folder, answer };
-        let text = self.entry_from(&logged, None);
-        if let Some(Err(error)) = self.journal.as_mut().map(|journal| journal.append(&text)) {
-            self.notices.push(Diagnostic::new(
-                Severity::Warning(None),
-                format!("this session cannot be recovered after a crash: {error}"),
-            ));
+        if let Some(journal) = &mut self.journal
+            && let Err(error) = journal.append(&logged.entry_from(None))
+        {
+            self.warn_of(format!("this session cannot be recovered after a crash: {error}"));
             self.journal = None;
         }
         self.log.push(logged);
     }
 
-    /// The entry with the paths of its files as seen from `folder`, or in full.
-    fn entry_from(
-        &self,
-        Logged { entry, folder: own, .. }: &Logged,
-        folder: Option<&Path>,
-    ) -> String {
-        let Some((command, argument)) = commands::find(entry)
-            .ok()
-            .filter(|_| commands::is(entry, "load") || commands::is(entry, "reload"))
-        else {
-            return entry.clone();
-        };
-        let words = if own.join(argument).is_file() {
-            vec![argument.into()]
-        } else {
-            files::words(argument)
-        };
-        let moved = |word: String| {
-            let path = absolute(&own.join(&word));
-            let relative = folder.and_then(|folder| pathdiff::diff_paths(&path, absolute(folder)));
-            let is_example = library::find(EXAMPLES, &word).is_some() && !path.is_file();
-            files::quoted(&if is_example || !path.is_file() {
-                word
-            } else {
-                relative.unwrap_or(path).to_string_lossy().into()
-            })
-        };
-        format!(":{} {}", command.name, words.into_iter().map(moved).collect::<Vec<_>>().join(" "))
-            .trim_end()
-            .into()
+    /// Whether the entry belongs in a notebook, where it must not write a file.
+    fn is_kept(&self, entry: &str, doc: &Doc) -> bool {
+        if entry.is_empty() || commands::bare(entry).is_some() {
+            return false;
+        }
+        if commands::is(entry, "picture") {
+            return doc.0.iter().any(|block| matches!(block, Block::Picture(_)));
+        }
+        !self.syntax().is_command(entry)
+            || commands::find(entry).is_ok_and(|(command, _)| command.saved)
     }
 
     /// Asks first if the file exists. `command` is run again when the answer is yes.
@@ -144,10 +111,7 @@ impl Session {
             }
             "" | "n" | "no" => Ok(Doc::of(dim("Nothing was written."))),
             _ => {
-                self.notices.push(Diagnostic::new(
-                    Severity::Warning(None),
-                    "that was not a yes, so nothing was written",
-                ));
+                self.warn_of("that was not a yes, so nothing was written");
                 self.run_and_log(answer)
             }
         }
@@ -158,30 +122,32 @@ impl Session {
         self.allow("write a file")?;
         let name = files::one_path(argument);
         let folder = self.folder.join(&name).parent().map(Path::to_path_buf).unwrap_or_default();
-        let (interrupt, watcher) = (self.interrupt.clone(), self.watcher.clone());
-        let mut replay =
-            Session { folder: folder.clone(), interrupt, watcher, ..Session::default() };
-        let (mut text, mut differing) = ("# A qa-repl session\n".to_string(), 0);
+        let mut replay = Session {
+            folder: folder.clone(),
+            interrupt: self.interrupt.clone(),
+            watcher: self.watcher.clone(),
+            ..Session::default()
+        };
+        let mut text = "# A qa-repl session\n".to_string();
+        let mut differing = 0_usize;
         for logged in &self.log {
-            let entry = self.entry_from(logged, Some(&folder));
+            let entry = logged.entry_from(Some(&folder));
             let reply = replay.run_cell(&entry);
             self.budget().poll()?;
             let output = reply.text();
-            differing += usize::from(
-                reply.failed
-                    || logged.answer.as_ref().is_some_and(|answer| {
-                        !output.ends_with(answer) && !answer.contains("inconsistent")
-                    }),
-            );
+            if reply.failed || logged.differs_from(&output) {
+                differing += 1;
+            }
             text += &format!("\n{}", fence("qa", &entry));
-            text.extend((!output.is_empty()).then(|| format!("\n{}", fence("output", &output))));
+            if !output.is_empty() {
+                text += &format!("\n{}", fence("output", &output));
+            }
         }
         if differing > 0 {
-            let message = format!(
+            self.warn_of(format!(
                 "{} of the notebook will differ from what you saw, since a file has changed",
                 count(differing, "output")
-            );
-            self.notices.push(Diagnostic::new(Severity::Warning(None), message));
+            ));
         }
         self.write_file(&name, &text, &format!(":save {argument}"))
     }
@@ -190,10 +156,17 @@ impl Session {
         self.allow("open another notebook")?;
         let path = self.folder.join(files::one_path(argument));
         let notebook = self.read_notebook(&path)?;
-        self.resume(&notebook, path.parent().unwrap_or(Path::new("")), true)
+        let folder = path.parent().unwrap_or(Path::new(""));
+        self.resume(&notebook, folder, |cell, reply| !cell.has_output(&reply.text()))
     }
 
-    fn resume(&mut self, notebook: &Notebook, folder: &Path, compare: bool) -> Done {
+    /// Runs a notebook on an empty knowledge base, and shows only the replies that are surprises.
+    fn resume(
+        &mut self,
+        notebook: &Notebook,
+        folder: &Path,
+        is_surprise: fn(&Cell, &Reply) -> bool,
+    ) -> Done {
         if self.knowledge().statement_count() > 0 {
             self.run_and_log(":reset")?;
         }
@@ -201,7 +174,7 @@ impl Session {
         for cell in &notebook.cells {
             let reply = self.run_foreign_cell(&cell.code, folder);
             self.budget().poll()?;
-            if if compare { !cell.has_output(&reply.text()) } else { reply.failed } {
+            if is_surprise(cell, &reply) {
                 doc.text(format!("The cell at line {} now gives:", cell.line));
                 doc.append(reply.doc);
             }
@@ -224,16 +197,11 @@ impl Session {
         };
         // Queries are left out: one of them may be what ended the session.
         let mut notebook = self.read_notebook(&path)?;
-        let changes = |code: &str| {
-            ["load", "reload", "retract", "undo", "reset", "set", "lang"]
-                .iter()
-                .any(|name| commands::is(code, name))
-        };
-        notebook.cells.retain(|cell| {
-            changes(&cell.code)
-                || commands::named(&cell.code).is_none() && !cell.code.starts_with("?-")
+        notebook.cells.retain(|Cell { code, .. }| {
+            let is_statement = commands::named(code).is_none() && !code.starts_with("?-");
+            is_statement || RECOVERED.iter().any(|name| commands::is(code, name))
         });
-        let doc = self.resume(&notebook, &self.folder.clone(), false)?;
+        let doc = self.resume(&notebook, &self.folder.clone(), |_, reply| reply.failed)?;
         let _ = fs::remove_file(path);
         Ok(doc)
     }

@@ -9,6 +9,8 @@ use crate::view::trace::{Filter, Trace};
 use crate::view::{Doc, count, dim, line};
 
 const KEYS: &str = "n or Enter: next   b: back   m: model or goals   c: continue   q: quit";
+/// `continue` shows at most so many pages of steps.
+const MOST_PAGES: usize = 5;
 
 pub struct Stepper {
     trace: Trace,
@@ -20,7 +22,8 @@ pub struct Stepper {
 
 impl Session {
     pub(super) fn step_command(&mut self, argument: &str) -> Done {
-        let (query, mut trace) = (self.query_or_current(argument)?, Trace::default());
+        let query = self.query_or_current(argument)?;
+        let mut trace = Trace::default();
         let report = self.answer(query, false, Some(&mut trace))?;
         let pipeline = self.traced_pipeline(&report.query)?;
         if self.setting == Setting::Notebook || trace.0.is_empty() {
@@ -34,7 +37,9 @@ impl Session {
     }
 
     pub(super) fn step_on(&mut self, mut stepper: Box<Stepper>, key: &str) -> Done {
-        let (view, total, mut doc) = (self.view(), stepper.trace.0.len(), Doc::default());
+        let view = self.view();
+        let total = stepper.trace.0.len();
+        let mut doc = Doc::default();
         let show = |at: usize| {
             line![dim(format!("{at}/{total} ")), view.indented_event(&stepper.trace.0[at - 1])]
         };
@@ -45,8 +50,11 @@ impl Session {
                 stepper.at += 1;
             }
             "" | "n" | "next" | "c" | "continue" => {
-                let last = total.min(stepper.at.saturating_add(view.page.take.saturating_mul(5)));
-                (stepper.at + 1..=last).for_each(|at| doc.text(show(at)));
+                let most = view.page.take.saturating_mul(MOST_PAGES);
+                let last = total.min(stepper.at.saturating_add(most));
+                for at in stepper.at + 1..=last {
+                    doc.text(show(at));
+                }
                 if last < total {
                     doc.text(dim(format!("… and {} more", count(total - last, "step"))));
                 }
@@ -54,8 +62,9 @@ impl Session {
                 return Ok(doc);
             }
             "b" | "back" => {
-                doc.text(show(stepper.at.max(2) - 1));
-                stepper.at = stepper.at.max(2) - 1;
+                let previous = stepper.at.max(2) - 1;
+                doc.text(show(previous));
+                stepper.at = previous;
             }
             "m" | "model" | "bits" | "atoms" => {
                 doc = view.model_after(&stepper.trace, stepper.at, stepper.pipeline.as_deref())
