@@ -10,18 +10,26 @@ use crate::lang::qa::write::is_invisible;
 use crate::logic::{Diagnostic, Severity, Source};
 
 const MOST_SHOWN: usize = 20;
-/// Of a longer line, only a window is shown.
+/// Of a longer line, only a window is shown. It moves if the fault reaches past this column.
 const WINDOW: usize = 66;
+/// The characters in a window, with some context after that column.
+const WINDOW_LENGTH: usize = WINDOW + 6;
+/// Of a longer fault, only so many characters need be in the window.
+const FAULT_IN_VIEW: usize = 20;
 
 /// Errors come before warnings, and each kind in the order of the text.
 pub fn diagnostics(all: &[Diagnostic]) -> Doc {
     let mut sorted: Vec<&Diagnostic> = all.iter().collect();
-    sorted.sort_by_key(|d| {
-        (!d.is_error(), d.at.as_ref().map(|(source, bytes)| (source.id, bytes.start)))
+    sorted.sort_by_key(|diagnostic| {
+        let place = diagnostic.at.as_ref().map(|(source, bytes)| (source.id, bytes.start));
+        (!diagnostic.is_error(), place)
     });
     let mut doc = Doc::default();
-    sorted.iter().take(MOST_SHOWN).for_each(|diagnostic| draw(diagnostic, &mut doc));
-    if let Some(rest) = sorted.get(MOST_SHOWN..).filter(|rest| !rest.is_empty()) {
+    let (shown, rest) = sorted.split_at(sorted.len().min(MOST_SHOWN));
+    for diagnostic in shown {
+        draw(diagnostic, &mut doc);
+    }
+    if !rest.is_empty() {
         let errors = rest.iter().filter(|diagnostic| diagnostic.is_error()).count();
         doc.text(dim(format!(
             "… and {} and {} more",
@@ -41,61 +49,87 @@ fn draw(diagnostic: &Diagnostic, doc: &mut Doc) {
     };
     doc.text(line![styled(style, word + ": "), diagnostic.message.as_str()]);
     if let Some((source, bytes)) = &diagnostic.at {
-        excerpt(source, bytes, &diagnostic.label, style).into_iter().for_each(|line| doc.raw(line));
+        for line in excerpt(source, bytes, &diagnostic.label, style) {
+            doc.raw(line);
+        }
     }
     if let Some(help) = &diagnostic.help {
         doc.text(line!["  ", styled(Style::Good, "help: "), help.as_str()]);
     }
 }
 
-/// Ariadne counts characters where we count bytes; this is the one place that converts.
+/// The part of a line that is shown.
+struct Window {
+    text: String,
+    /// The fault, in characters of that text.
+    fault: Range<usize>,
+    /// How many characters of the whole line come before the fault.
+    column: usize,
+}
+
+impl Window {
+    /// Ariadne counts characters where we count bytes; this is the one place that converts.
+    fn around(text: &str, bytes: &Range<usize>) -> Self {
+        let start = text.floor_char_boundary(bytes.start);
+        let line_start = text[..start].rfind('\n').map_or(0, |end| end + 1);
+        let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
+        let end = text.floor_char_boundary(bytes.end.clamp(start, line_end));
+        let column = text[line_start..start].chars().count();
+        let length = text[start..end].chars().count();
+
+        let is_far = column + length.min(FAULT_IN_VIEW) > WINDOW;
+        let skipped = if is_far { column - WINDOW / 2 } else { 0 };
+        let line = text[line_start..line_end].chars();
+        let mut shown: Vec<char> = line.skip(skipped).take(WINDOW_LENGTH).map(visible).collect();
+        if skipped > 0 {
+            shown[0] = '…';
+        }
+        if let Some(last) = shown.get_mut(WINDOW_LENGTH - 1) {
+            *last = '…';
+        }
+        // A fault at the end of the line needs something to point at.
+        shown.push(' ');
+        let first = column - skipped;
+        let fault = first..(first + length.max(1)).min(shown.len());
+        Self { text: shown.into_iter().collect(), fault, column }
+    }
+
+    fn drawn(&self, label: &str) -> String {
+        let report = Report::build(ReportKind::Error, self.fault.clone())
+            .with_config(Config::default().with_color(false))
+            .with_label(Label::new(self.fault.clone()).with_message(label))
+            .finish();
+        let mut drawn = Vec::new();
+        let _ = report.write(ariadne::Source::from(self.text.as_str()), &mut drawn);
+        String::from_utf8_lossy(&drawn).into_owned()
+    }
+}
+
+fn visible(c: char) -> char {
+    match c {
+        '\t' => ' ',
+        _ if is_invisible(c) => '�',
+        _ => c,
+    }
+}
+
+/// Ariadne sees one line, so the margin with the true number is ours.
 fn excerpt(source: &Source, bytes: &Range<usize>, label: &str, style: Style) -> Vec<Line> {
-    let text = &source.text;
-    let start = text.floor_char_boundary(bytes.start);
-    let line_start = text[..start].rfind('\n').map_or(0, |end| end + 1);
-    let line_end = text[start..].find('\n').map_or(text.len(), |length| start + length);
-    let column = text[line_start..start].chars().count();
-    let length =
-        text[start..text.floor_char_boundary(bytes.end.clamp(start, line_end))].chars().count();
-
-    let skipped = if column + length.min(20) > WINDOW { column - WINDOW / 2 } else { 0 };
-    let visible = |c: char| {
-        if c == '\t' {
-            ' '
-        } else if is_invisible(c) {
-            '�'
-        } else {
-            c
-        }
-    };
-    let mut window: Vec<char> =
-        text[line_start..line_end].chars().skip(skipped).take(WINDOW + 6).map(visible).collect();
-    [(skipped > 0, 0), (window.len() > WINDOW + 5, WINDOW + 5)]
-        .iter()
-        .filter(|cut| cut.0)
-        .for_each(|cut| window[cut.1] = '…');
-    window.push(' ');
-    let span = column - skipped..(column - skipped + length.max(1)).min(window.len());
-
-    let (number, mut drawn) = (source.line(start), Vec::new());
-    let report = Report::build(ReportKind::Error, span.clone())
-        .with_config(Config::default().with_color(false));
-    let shown = ariadne::Source::from(window.into_iter().collect::<String>());
-    let _ =
-        report.with_label(Label::new(span).with_message(label)).finish().write(shown, &mut drawn);
-    // Ariadne sees one line, so the margin with the true number is ours.
+    let window = Window::around(&source.text, bytes);
+    let number = source.line(source.text.floor_char_boundary(bytes.start));
     let blank = " ".repeat(number.to_string().len() + 2);
-    let colour = |drawn: &str| match (drawn.split_once("╭─["), drawn.split_once('│')) {
-        (Some(_), _) => Some(dim(format!("{blank}╭─ {}:{number}:{}", source.name, column + 1))),
-        (_, Some((margin, rest))) if !rest.trim().is_empty() => {
-            let (margin, body) = if margin.trim().is_empty() {
-                (blank.clone(), styled(style, rest))
-            } else {
-                (format!(" {number} "), rest.into())
-            };
-            Some(line![dim(format!("{margin}│")), body])
+    let restyle = |drawn: &str| {
+        if drawn.contains("╭─[") {
+            return Some(dim(format!("{blank}╭─ {}:{number}:{}", source.name, window.column + 1)));
         }
-        _ => None,
+        let (margin, rest) = drawn.split_once('│')?;
+        if rest.trim().is_empty() {
+            None
+        } else if margin.trim().is_empty() {
+            Some(line![dim(format!("{blank}│")), styled(style, rest)])
+        } else {
+            Some(line![dim(format!(" {number} │")), rest])
+        }
     };
-    String::from_utf8_lossy(&drawn).lines().filter_map(colour).collect()
+    window.drawn(label).lines().filter_map(restyle).collect()
 }

@@ -8,24 +8,34 @@ use crate::lang::qa::lexer::{Lexer, Token};
 
 /// Styles for the ranges of a text in `.qa`, in order. The gaps between them are plain.
 pub fn spans(text: &str) -> Vec<(Style, Range<usize>)> {
-    let tokens: Vec<_> = Lexer::new(text).collect();
-    let style = |at: usize| match (tokens[at].0, tokens.get(at + 1).map(|next| next.0)) {
-        (Token::Name(_) | Token::Var(_) | Token::Quoted(_), Some(Token::Apply)) => Style::Predicate,
-        (
-            Token::Name("not" | "is" | "mod") | Token::If | Token::Ask | Token::Bar | Token::Not,
-            _,
-        ) => Style::Keyword,
-        (Token::Directive(_), _) => Style::Keyword,
-        (Token::Var(_), _) => Style::Variable,
-        (Token::Number(_), _) => Style::Number,
-        (Token::Str(_) | Token::Quoted(_) | Token::Unclosed, _) => Style::Text,
-        (Token::Comment, _) => Style::Dim,
+    let mut tokens = Lexer::new(text).peekable();
+    let mut spans = Vec::new();
+    while let Some((token, range)) = tokens.next() {
+        let style = style_of(token, tokens.peek().map(|&(next, _)| next));
+        if style != Style::Plain {
+            spans.push((style, range));
+        }
+    }
+    spans
+}
+
+fn style_of(token: Token, next: Option<Token>) -> Style {
+    let is_applied = matches!(next, Some(Token::Apply));
+    match token {
+        Token::Name(_) | Token::Var(_) | Token::Quoted(_) if is_applied => Style::Predicate,
+        Token::Name("not" | "is" | "mod") | Token::Directive(_) => Style::Keyword,
+        Token::If | Token::Ask | Token::Bar | Token::Not => Style::Keyword,
+        Token::Var(_) => Style::Variable,
+        Token::Number(_) => Style::Number,
+        Token::Str(_) | Token::Quoted(_) | Token::Unclosed => Style::Text,
+        Token::Comment => Style::Dim,
         _ => Style::Plain,
-    };
-    (0..tokens.len())
-        .map(|at| (style(at), tokens[at].1.clone()))
-        .filter(|span| span.0 != Style::Plain)
-        .collect()
+    }
+}
+
+/// Where the run of characters from `start` on meets one that `ends` it, or the end of the text.
+fn run_end(text: &str, start: usize, ends: impl Fn(char) -> bool) -> usize {
+    text[start..].find(ends).map_or(text.len(), |length| start + length)
 }
 
 /// The styles of an entry at the prompt, which may be a command.
@@ -34,10 +44,7 @@ pub fn entry_spans(text: &str) -> Vec<(Style, Range<usize>)> {
         return spans(text);
     }
     let start = text.len() - text.trim_start().len();
-    vec![(
-        Style::Keyword,
-        start..text[start..].find(char::is_whitespace).map_or(text.len(), |end| start + end),
-    )]
+    vec![(Style::Keyword, start..run_end(text, start, char::is_whitespace))]
 }
 
 /// A command starts with `:` and a letter, which tells it from a negative clause.
@@ -49,13 +56,14 @@ pub fn is_command(text: &str) -> bool {
 
 /// The whole text as styled pieces.
 pub fn pieces(text: &str, spans: Vec<(Style, Range<usize>)>) -> Vec<(Style, &str)> {
-    let (mut pieces, mut end) = (Vec::new(), 0);
+    let mut pieces = Vec::new();
+    let mut end = 0;
     for (style, range) in spans {
         pieces.extend([(Style::Plain, &text[end..range.start]), (style, &text[range.clone()])]);
         end = range.end;
     }
     pieces.push((Style::Plain, &text[end..]));
-    pieces.retain(|piece| !piece.1.is_empty());
+    pieces.retain(|(_, piece)| !piece.is_empty());
     pieces
 }
 
@@ -74,17 +82,8 @@ pub fn code_in(language: Language, text: &str) -> Line {
     if language == Language::Qa {
         return code(text);
     }
-    let variables = text.match_indices('?').map(|(at, _)| {
-        (
-            Style::Variable,
-            at..at
-                + 1
-                + text[at + 1..]
-                    .find(|c: char| !c.is_alphanumeric())
-                    .unwrap_or(text.len() - at - 1),
-        )
-    });
-    as_line(text, variables.collect())
+    let variable = |(at, _)| (Style::Variable, at..run_end(text, at + 1, |c| !c.is_alphanumeric()));
+    as_line(text, text.match_indices('?').map(variable).collect())
 }
 
 pub fn entry(text: &str) -> Line {
@@ -98,28 +97,33 @@ const C_KEYWORDS: [&str; 20] = [
 
 /// One line of the generated C, in which no comment or string spans lines.
 pub fn c_line(text: &str) -> Line {
-    let (mut spans, mut at) = (Vec::new(), 0);
-    while let Some(first) = text[at..].chars().next() {
-        let rest = &text[at..];
-        let word = rest
-            .find(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '#')
-            .unwrap_or(rest.len());
-        let closes = |&(end, c): &(usize, char)| c == '"' && !rest[..end].ends_with('\\');
-        let (style, length) = match first {
-            '/' if rest.starts_with("/*") => {
-                (Style::Dim, rest.find("*/").map_or(rest.len(), |end| end + 2))
-            }
-            '"' => (
-                Style::Text,
-                rest.char_indices().skip(1).find(closes).map_or(rest.len(), |end| end.0 + 1),
-            ),
-            '0'..='9' => (Style::Number, word),
-            _ if C_KEYWORDS.contains(&&rest[..word]) => (Style::Keyword, word),
-            _ if word > 0 && rest[word..].starts_with('(') => (Style::Predicate, word),
-            _ => (Style::Plain, word.max(first.len_utf8())),
-        };
-        spans.extend((style != Style::Plain).then_some((style, at..at + length)));
+    let mut spans = Vec::new();
+    let mut at = 0;
+    while let Some((style, length)) = c_token(&text[at..]) {
+        if style != Style::Plain {
+            spans.push((style, at..at + length));
+        }
         at += length;
     }
     as_line(text, spans)
+}
+
+/// The style and the length of the token that the text starts with.
+fn c_token(text: &str) -> Option<(Style, usize)> {
+    let first = text.chars().next()?;
+    let word = run_end(text, 0, |c| !c.is_ascii_alphanumeric() && c != '_' && c != '#');
+    Some(match first {
+        '/' if text.starts_with("/*") => {
+            (Style::Dim, text.find("*/").map_or(text.len(), |end| end + 2))
+        }
+        '"' => {
+            let mut quotes = text.match_indices('"').skip(1).map(|(at, _)| at);
+            let closing = quotes.find(|&at| !text[..at].ends_with('\\'));
+            (Style::Text, closing.map_or(text.len(), |at| at + 1))
+        }
+        '0'..='9' => (Style::Number, word),
+        _ if C_KEYWORDS.contains(&&text[..word]) => (Style::Keyword, word),
+        _ if word > 0 && text[word..].starts_with('(') => (Style::Predicate, word),
+        _ => (Style::Plain, word.max(first.len_utf8())),
+    })
 }

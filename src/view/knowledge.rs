@@ -3,39 +3,62 @@
 use super::{Doc, Line, View, code, count, dim, line};
 use crate::logic::{Clause, Statement, Unit};
 
-const KINDS: [&str; 3] = ["rule", "disjunctive clause", "negative clause"];
+const MOST_QUERIES: usize = 5;
+/// An entry that adds more statements is only summed up.
+const MOST_ECHOED: usize = 5;
 
-pub fn kind(clause: &Clause) -> &'static str {
-    match clause.heads.len() {
-        0 => KINDS[2],
-        1 if clause.body.len() == clause.builds().count() => "fact",
-        1 => KINDS[0],
-        _ => KINDS[1],
+#[derive(Clone, Copy)]
+enum Kind {
+    Fact,
+    Rule,
+    Disjunctive,
+    Negative,
+}
+
+impl Kind {
+    const ALL: [Self; 4] = [Self::Fact, Self::Rule, Self::Disjunctive, Self::Negative];
+
+    fn of(clause: &Clause) -> Self {
+        match clause.heads.len() {
+            0 => Self::Negative,
+            // The function terms of a head are literals of the body.
+            1 if clause.body.len() == clause.builds().count() => Self::Fact,
+            1 => Self::Rule,
+            _ => Self::Disjunctive,
+        }
+    }
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Fact => "fact",
+            Self::Rule => "rule",
+            Self::Disjunctive => "disjunctive clause",
+            Self::Negative => "negative clause",
+        }
     }
 }
 
 /// `5 facts, 1 rule`.
 pub fn census<'c>(facts: usize, clauses: impl Iterator<Item = &'c Clause>) -> String {
-    let mut counts = [("fact", facts), (KINDS[0], 0), (KINDS[1], 0), (KINDS[2], 0)];
+    let mut counts = [0; Kind::ALL.len()];
+    counts[Kind::Fact as usize] = facts;
     for clause in clauses {
-        counts.iter_mut().filter(|entry| entry.0 == kind(clause)).for_each(|entry| entry.1 += 1);
+        counts[Kind::of(clause) as usize] += 1;
     }
-    let parts: Vec<String> = counts
-        .iter()
-        .filter(|entry| entry.1 > 0)
-        .map(|&(noun, amount)| count(amount, noun))
-        .collect();
+    let present = Kind::ALL.into_iter().zip(counts).filter(|&(_, amount)| amount > 0);
+    let parts: Vec<String> = present.map(|(kind, amount)| count(amount, kind.noun())).collect();
     if parts.is_empty() { "nothing".into() } else { parts.join(", ") }
+}
+
+fn census_of(unit: &Unit) -> String {
+    census(unit.fact_count(), unit.clauses.iter().map(|clause| &**clause))
 }
 
 impl View<'_> {
     pub fn loaded(&self, unit: &Unit) -> Line {
-        let summary = line![format!(
-            "{}: {}.",
-            unit.source.name,
-            census(unit.fact_count(), unit.clauses.iter().map(|c| &**c))
-        )];
-        let queries = Line::join(unit.queries.iter().take(5).map(|query| code(&query.text)), "; ");
+        let summary = Line::from(format!("{}: {}.", unit.source.name, census_of(unit)));
+        let queries = unit.queries.iter().take(MOST_QUERIES).map(|query| code(&query.text));
+        let queries = Line::join(queries, "; ");
         match unit.queries.len() {
             0 => summary,
             1 => line![summary, " Its query: ", queries],
@@ -43,7 +66,7 @@ impl View<'_> {
                 summary,
                 format!(" Its {many} queries: "),
                 queries,
-                if many > 5 { "; …" } else { "" }
+                if many > MOST_QUERIES { "; …" } else { "" }
             ],
         }
     }
@@ -59,20 +82,15 @@ impl View<'_> {
     }
 
     pub fn added(&self, unit: &Unit) -> Doc {
-        let (mut doc, total) = (Doc::default(), unit.statement_count());
-        if total > 5 || total == 0 {
-            let what = census(unit.fact_count(), unit.clauses.iter().map(|c| &**c));
-            return Doc::of(dim(format!("Added {what} ({}).", unit.source.name)));
+        let name = &unit.source.name;
+        if !(1..=MOST_ECHOED).contains(&unit.statement_count()) {
+            return Doc::of(dim(format!("Added {} ({name}).", census_of(unit))));
         }
+        let mut doc = Doc::default();
         for statement in self.stated(unit.statements()) {
-            doc.text(line![
-                dim(format!(
-                    "Added {} ({}): ",
-                    if self.is_formula(&statement) { "formula" } else { kind(&statement) },
-                    unit.source.name
-                )),
-                self.clause(&statement)
-            ]);
+            let noun =
+                if self.is_formula(&statement) { "formula" } else { Kind::of(&statement).noun() };
+            doc.text(line![dim(format!("Added {noun} ({name}): ")), self.clause(&statement)]);
         }
         doc
     }

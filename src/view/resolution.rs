@@ -10,21 +10,20 @@ impl View<'_> {
     }
 
     fn substitution(&self, step: &Resolution) -> Line {
-        let named = step.bindings.iter().filter(|binding| self.symbols.text(binding.0) != "_");
-        self.code(
-            named
-                .map(|&(name, value)| {
-                    format!("{}={}", self.marked(self.symbols.text(name)), self.value(value))
-                })
-                .collect::<Vec<_>>()
-                .join(", "),
-        )
+        let mut bindings = Vec::new();
+        for &(name, value) in &step.bindings {
+            let name = self.symbols.text(name);
+            if name != "_" {
+                bindings.push(format!("{}={}", self.marked(name), self.value(value)));
+            }
+        }
+        self.code(bindings.join(", "))
     }
 
     /// What happens, without the state around it.
     pub fn resolution_briefly(&self, step: &Resolution) -> Line {
-        let (goal, word) =
-            (self.atom(&step.goal), |word: &str| styled(Style::Keyword, format!("{word} ")));
+        let goal = self.atom(&step.goal);
+        let word = |word: &str| styled(Style::Keyword, format!("{word} "));
         match step.port {
             Port::Solve => line![word("solve"), goal],
             Port::Call => line![word("call"), goal],
@@ -52,18 +51,20 @@ impl View<'_> {
 
     pub fn resolution(&self, step: &Resolution) -> Line {
         let brief = self.resolution_briefly(step);
-        let left = step.stack.first().map_or(0, |choice| choice.1);
+        if !matches!(step.port, Port::Try(_) | Port::Match(_)) {
+            return brief;
+        }
+        let left = step.stack.first().map_or(0, |&(_, left)| left);
         let state = line![
             dim("; goals: "),
             self.goal_list(step),
             dim(format!("; {left} left to try; stack {}", step.choices))
         ];
-        match (step.port, self.substitution(step)) {
-            (Port::Try(_) | Port::Match(_), bindings) if bindings.width() > 0 => {
-                line![brief, dim("; "), bindings, state]
-            }
-            (Port::Try(_) | Port::Match(_), _) => line![brief, state],
-            _ => brief,
+        let bindings = self.substitution(step);
+        if bindings.width() > 0 {
+            line![brief, dim("; "), bindings, state]
+        } else {
+            line![brief, state]
         }
     }
 

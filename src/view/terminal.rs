@@ -7,6 +7,14 @@ use super::markup::{Block, Doc, Line, Node, Span, Style, dim, line};
 
 /// The width of files, pipes and notebooks.
 pub const PAGE_WIDTH: usize = 80;
+/// However deep the indent, a wrapped line has this much room.
+const LEAST_ROOM: usize = 30;
+/// Text in brackets or quotes is kept together until it is this wide.
+const LONGEST_JOINED: usize = 24;
+/// A cell that takes more of the page than this does not widen its column.
+const WIDEST_CELL_PERCENT: usize = 45;
+/// The spaces before each cell of a table.
+const GAP: usize = 2;
 
 pub fn ansi(style: Style) -> Ansi {
     match style {
@@ -60,22 +68,24 @@ pub fn lay_out(block: &Block, width: usize) -> Vec<Line> {
         Block::Player(player) => player
             .frames
             .iter()
-            .flat_map(|f| lay_out(&Block::Text(f.line.clone()), width))
+            .flat_map(|frame| lay_out(&Block::Text(frame.line.clone()), width))
             .collect(),
     }
 }
 
 /// The line's words, each with the spaces after it. A space inside brackets or quotes joins.
-fn words(line: &Line, longest: usize) -> Vec<Line> {
-    let (mut words, mut depth, mut in_code) = (vec![Line::default()], 0, false);
+fn words(line: &Line) -> Vec<Line> {
+    let mut words = vec![Line::default()];
+    let mut depth = 0;
+    let mut in_code = false;
     for span in &line.0 {
         for piece in span.text.split_inclusive(' ') {
             let Some(word) = words.last_mut() else { break };
             word.0.push(Span { style: span.style, text: piece.into() });
             depth += piece.matches('(').count() as isize - piece.matches(')').count() as isize;
             in_code ^= piece.matches('`').count() % 2 == 1;
-            let joins =
-                (depth > 0 || in_code || span.style == Style::Text) && word.width() < longest;
+            let is_enclosed = depth > 0 || in_code || span.style == Style::Text;
+            let joins = is_enclosed && word.width() < LONGEST_JOINED;
             if piece.ends_with(' ') && !joins {
                 words.push(Line::default());
             }
@@ -84,18 +94,22 @@ fn words(line: &Line, longest: usize) -> Vec<Line> {
     words
 }
 
+/// Breaks a line between words. `first` stands before the first line, and `rest` before the others.
 pub fn wrap(line: &Line, first: &Line, rest: &Line, width: usize) -> Vec<Line> {
     if first.width() + line.width() <= width {
         return vec![first.clone().then(line.clone())];
     }
-    let width = width.max(rest.width() + 30);
-    let (mut lines, mut current, mut is_blank) = (Vec::new(), first.clone(), true);
-    for word in words(line, 24) {
+    let width = width.max(rest.width() + LEAST_ROOM);
+    let mut lines = Vec::new();
+    let mut current = first.clone();
+    let mut is_blank = true;
+    for word in words(line) {
         let needed = word.plain().trim_end().width();
         if !is_blank && needed > 0 && current.width() + needed > width {
             lines.push(std::mem::replace(&mut current, rest.clone()));
         }
-        (current, is_blank) = (current.then(word), is_blank && needed == 0);
+        current = current.then(word);
+        is_blank &= needed == 0;
     }
     lines.push(current);
     lines
@@ -104,29 +118,33 @@ pub fn wrap(line: &Line, first: &Line, rest: &Line, width: usize) -> Vec<Line> {
 /// A column is as wide as its cells, but for the last of a row and those that would crowd it out.
 fn table(rows: &[Vec<Line>], width: usize) -> Vec<Line> {
     let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
-    for row in rows {
-        for (column, cell) in row.iter().enumerate().take(row.len().saturating_sub(1)) {
-            widths[column] =
-                widths[column].max(if cell.width() > width * 9 / 20 { 0 } else { cell.width() });
+    for (_, cells) in rows.iter().filter_map(|row| row.split_last()) {
+        for (column, cell) in widths.iter_mut().zip(cells) {
+            if cell.width() <= width * WIDEST_CELL_PERCENT / 100 {
+                *column = cell.width().max(*column);
+            }
         }
     }
-    let lay_out_row = |row: &Vec<Line>| {
-        let Some((last, others)) = row.split_last() else { return vec![Line::default()] };
-        let (mut start, mut edge) = (Line::from("  "), 2);
-        for (cell, column) in others.iter().zip(&widths) {
-            edge += column + 2;
-            start = start.then(cell.clone());
-            let gap = edge.saturating_sub(start.width()).max(2);
-            start = start.then(" ".repeat(gap));
-        }
-        let hanging = Line::from(" ".repeat(edge.min(width / 2) + 2));
-        if start.width() > width / 2 {
-            wrap(&start.then(last.clone()), &Line::default(), &hanging, width)
-        } else {
-            wrap(last, &start, &hanging, width)
-        }
-    };
-    rows.iter().flat_map(lay_out_row).collect()
+    rows.iter().flat_map(|row| table_row(row, &widths, width)).collect()
+}
+
+/// Only the last cell wraps, unless the others take more than half of the page.
+fn table_row(row: &[Line], widths: &[usize], width: usize) -> Vec<Line> {
+    let Some((last, others)) = row.split_last() else { return vec![Line::default()] };
+    let mut start = Line::from(" ".repeat(GAP));
+    let mut edge = GAP;
+    for (cell, column) in others.iter().zip(widths) {
+        edge += column + GAP;
+        start = start.then(cell.clone());
+        let gap = edge.saturating_sub(start.width()).max(GAP);
+        start = start.then(" ".repeat(gap));
+    }
+    let hanging = Line::from(" ".repeat(edge.min(width / 2) + GAP));
+    if start.width() > width / 2 {
+        wrap(&start.then(last.clone()), &Line::default(), &hanging, width)
+    } else {
+        wrap(last, &start, &hanging, width)
+    }
 }
 
 fn tree(node: &Node, first: &str, rest: &str, width: usize, lines: &mut Vec<Line>) {

@@ -2,13 +2,21 @@
 
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
+use super::markup::Span;
 use super::picture::svg::svg;
-use super::picture::{Picture, Player};
+use super::picture::{Frame, Picture, Player};
 use super::terminal::lay_out;
 use super::{Block, Doc, Line, Node, Style};
 
 pub const STYLE: &str = include_str!("output.css");
 const WIDTH: usize = 96;
+/// A page may load nothing; its own style and script are in it.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+/// The page's script finds these by their attributes.
+const CONTROLS: &str = "<button data-go=\"-1\">◀ Back</button>\
+    <button data-go=\"1\">Next ▶</button>\
+    <button data-play>Play</button>\
+    <input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Step\"><output></output>";
 
 pub fn escape(text: &str) -> String {
     text.replace('&', "&amp;")
@@ -19,7 +27,7 @@ pub fn escape(text: &str) -> String {
 }
 
 pub fn line(line: &Line) -> String {
-    let span = |span: &super::markup::Span| match span.style {
+    let span = |span: &Span| match span.style {
         Style::Plain => escape(&span.text),
         style => format!(
             "<span class=\"qa-{}\">{}</span>",
@@ -42,10 +50,9 @@ pub fn doc(doc: &Doc, scripted: bool) -> String {
         Block::Player(trace) if scripted => player(trace),
         _ => lines(&lay_out(block, WIDTH)),
     };
-    format!(
-        "<div class=\"qa-output\">{}</div>",
-        doc.0.iter().map(block).collect::<String>().replace("</pre><pre>", "\n")
-    )
+    // Blocks of text that follow each other are joined into one.
+    let blocks = doc.0.iter().map(block).collect::<String>().replace("</pre><pre>", "\n");
+    format!("<div class=\"qa-output\">{blocks}</div>")
 }
 
 fn tree(node: &Node) -> String {
@@ -59,30 +66,26 @@ fn tree(node: &Node) -> String {
     }
 }
 
+fn frame(frame: &Frame) -> String {
+    let mark = |truth: &Option<bool>| match truth {
+        Some(true) => '1',
+        Some(false) => '0',
+        None => '-',
+    };
+    let cells: String = frame.cells.iter().map(mark).collect();
+    format!("<li data-cells=\"{cells}\" data-nodes=\"{}\">{}</li>", frame.nodes, line(&frame.line))
+}
+
 fn player(player: &Player) -> String {
-    let frame = |frame: &super::picture::Frame| {
-        let cells: String = frame
-            .cells
-            .iter()
-            .map(|truth| truth.map_or('-', |truth| if truth { '1' } else { '0' }))
-            .collect();
-        format!(
-            "<li data-cells=\"{cells}\" data-nodes=\"{}\">{}</li>",
-            frame.nodes,
-            line(&frame.line)
-        )
+    let frames: String = player.frames.iter().map(frame).collect();
+    let grid = match &player.grid {
+        Picture::Grid(panels) if panels.is_empty() => String::new(),
+        grid => svg(grid),
     };
-    let grid = if matches!(&player.grid, Picture::Grid(panels) if panels.is_empty()) {
-        String::new()
-    } else {
-        svg(&player.grid)
-    };
+    let tree = svg(&player.tree);
     format!(
-        "<div class=\"qa-player\"><div class=\"qa-controls\"><button data-go=\"-1\">◀ Back</button><button data-go=\"1\">Next ▶</button>\
-         <button data-play>Play</button><input type=\"range\" min=\"0\" value=\"0\" aria-label=\"Step\"><output></output></div>\
-         <ol>{}</ol><div class=\"qa-views\"><div>{grid}</div><div>{}</div></div></div>",
-        player.frames.iter().map(frame).collect::<String>(),
-        svg(&player.tree)
+        "<div class=\"qa-player\"><div class=\"qa-controls\">{CONTROLS}</div><ol>{frames}</ol>\
+         <div class=\"qa-views\"><div>{grid}</div><div>{tree}</div></div></div>"
     )
 }
 
@@ -109,9 +112,12 @@ pub fn prose(markdown: &str) -> String {
 
 pub fn page(title: &str, body: &str) -> String {
     format!(
-        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\
-         <title>{}</title><style>{}{STYLE}</style></head>\n<body><button id=\"theme\">Light / dark</button><main>{body}</main>\n<script>{}</script></body></html>\n",
+        "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\
+         <title>{}</title><style>{}{STYLE}</style></head>\n\
+         <body><button id=\"theme\">Light / dark</button><main>{body}</main>\n\
+         <script>{}</script></body></html>\n",
         escape(title),
         include_str!("page.css"),
         include_str!("page.js")

@@ -1,7 +1,7 @@
 //! Writes pictures in Graphviz's DOT language.
 
 use super::Picture;
-use super::grid::Panel;
+use super::grid::{Cell, Panel};
 use crate::view::Node;
 use crate::view::html::escape;
 
@@ -13,33 +13,28 @@ fn quoted(text: &str) -> String {
 pub fn dot(picture: &Picture) -> String {
     let mut lines = vec!["node [shape=box, fontname=monospace];".to_string()];
     match picture {
-        Picture::Tree(root) => drop(tree(root, &mut lines)),
-        Picture::Graph(graph) => {
-            lines.extend(
-                graph
-                    .vertices
-                    .iter()
-                    .enumerate()
-                    .map(|(at, vertex)| format!("n{at} [label={}];", quoted(&vertex.label))),
-            );
-            let style = |negated: bool| if negated { " [style=dashed, label=not]" } else { "" };
-            lines.extend(
-                graph
-                    .edges
-                    .iter()
-                    .map(|edge| format!("n{} -> n{}{};", edge.from, edge.to, style(edge.negated))),
-            );
+        Picture::Tree(root) => {
+            tree(root, &mut lines);
         }
-        Picture::Grid(panels) => lines.extend(
-            panels
-                .iter()
-                .enumerate()
-                .map(|(at, panel)| format!("n{at} [shape=plain, label=<{}>];", table(panel))),
-        ),
+        Picture::Graph(graph) => {
+            for (at, vertex) in graph.vertices.iter().enumerate() {
+                lines.push(format!("n{at} [label={}];", quoted(&vertex.label)));
+            }
+            for edge in &graph.edges {
+                let style = if edge.negated { " [style=dashed, label=not]" } else { "" };
+                lines.push(format!("n{} -> n{}{style};", edge.from, edge.to));
+            }
+        }
+        Picture::Grid(panels) => {
+            for (at, panel) in panels.iter().enumerate() {
+                lines.push(format!("n{at} [shape=plain, label=<{}>];", table(panel)));
+            }
+        }
     }
     format!("digraph {{\n  {}\n}}\n", lines.join("\n  "))
 }
 
+/// Gives the root's number, which is that of its line and so is no other node's.
 fn tree(node: &Node, lines: &mut Vec<String>) -> usize {
     let id = lines.len();
     lines.push(format!("n{id} [label={}];", quoted(&node.line.plain())));
@@ -53,19 +48,20 @@ fn tree(node: &Node, lines: &mut Vec<String>) -> usize {
 fn table(panel: &Panel) -> String {
     let label =
         |text: &String| format!("<td border=\"0\">{}</td>", escape(&text.replace('\\', "\\\\")));
-    let mut text = format!(
-        "<tr>{}</tr>",
-        std::iter::once(&panel.title).chain(&panel.columns).map(label).collect::<String>()
-    );
+    let header: String = std::iter::once(&panel.title).chain(&panel.columns).map(label).collect();
+    let mut text = format!("<tr>{header}</tr>");
     for (name, cells) in panel.rows.iter().zip(&panel.cells) {
-        let colour = |truth: Option<bool>| {
-            truth.map_or("white", |truth| if truth { "palegreen" } else { "pink" })
-        };
-        let cells: String = cells
-            .iter()
-            .map(|cell| format!("<td bgcolor=\"{}\">{}</td>", colour(cell.truth), cell.bit))
-            .collect();
+        let cells: String = cells.iter().map(cell).collect();
         text += &format!("<tr>{}{cells}</tr>", label(name));
     }
     format!("<table border=\"0\" cellborder=\"1\" cellspacing=\"0\">{text}</table>")
+}
+
+fn cell(cell: &Cell) -> String {
+    let colour = match cell.truth {
+        Some(true) => "palegreen",
+        Some(false) => "pink",
+        None => "white",
+    };
+    format!("<td bgcolor=\"{colour}\">{}</td>", cell.bit)
 }

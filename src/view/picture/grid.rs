@@ -1,7 +1,7 @@
 //! The bit array as labelled grids, one for each dense predicate.
 
 use crate::logic::{GroundAtom, Pred};
-use crate::pipeline::{Domain, Pipeline, SymbolSet};
+use crate::pipeline::{Domain, Grid, Numbering, Pipeline, SymbolSet};
 use crate::view::{Doc, Line, Style, View, dim, line, styled};
 
 const MOST_PANELS: usize = 10;
@@ -41,35 +41,26 @@ pub fn of(view: &View, pipeline: &Pipeline, truth: Truth) -> Vec<Panel> {
 }
 
 fn panel(view: &View, pipeline: &Pipeline, pred: Pred, truth: Truth) -> Option<Panel> {
-    let (addresses, numbering) = (&pipeline.addresses, &pipeline.addresses.numbering);
+    let addresses = &pipeline.addresses;
+    let numbering = &addresses.numbering;
     let grid = addresses.layouts[pred].grid()?;
     let sets: Vec<&SymbolSet> = addresses.sets[pred].iter().filter_map(Domain::finite).collect();
     let (outer, last) = sets.split_at(sets.len().saturating_sub(1));
-    let label = |numbers: &Vec<u32>| {
-        numbers.iter().map(|&n| view.value(numbering.value(n))).collect::<Vec<_>>().join(",")
+    let labels = |tuples: &[Vec<u32>]| -> Vec<String> {
+        tuples.iter().map(|numbers| label(view, numbering, numbers)).collect()
     };
-    let (mut rows, mut columns): (Vec<_>, Vec<_>) = (
-        SymbolSet::product(outer.to_vec()).take(MOST_ROWS + 1).collect(),
-        SymbolSet::product(last.to_vec()).take(MOST_COLUMNS + 1).collect(),
-    );
-    let widest = |tuples: &[Vec<u32>]| {
-        tuples.iter().map(|tuple| Line::from(label(tuple)).width()).max().unwrap_or(0)
-    };
-    let (title, cell_width) = (
-        view.pred(pred).plain(),
-        widest(&columns).max((grid.base + grid.bits).to_string().len() + 1) + 2,
-    );
-    let room = (TEXT_WIDTH.saturating_sub(widest(&rows).max(title.len())) / cell_width)
-        .clamp(1, MOST_COLUMNS);
+    // One more than is drawn shows whether the panel is cut.
+    let mut rows: Vec<_> = SymbolSet::product(outer.to_vec()).take(MOST_ROWS + 1).collect();
+    let mut columns: Vec<_> = SymbolSet::product(last.to_vec()).take(MOST_COLUMNS + 1).collect();
+    let title = view.pred(pred).plain();
+    let room = columns_that_fit(grid, &title, &labels(&rows), &labels(&columns));
     let cut = rows.len() > MOST_ROWS || columns.len() > room;
     rows.truncate(MOST_ROWS);
     columns.truncate(room);
     let cell = |row: &Vec<u32>, column: &Vec<u32>| {
         let numbers = row.iter().chain(column).copied();
-        let atom = GroundAtom {
-            pred,
-            args: numbers.clone().map(|number| numbering.value(number)).collect(),
-        };
+        let args = numbers.clone().map(|number| numbering.value(number)).collect();
+        let atom = GroundAtom { pred, args };
         Cell {
             name: view.atom_text(&atom),
             bit: grid.address(numbers).unwrap_or_default(),
@@ -79,13 +70,24 @@ fn panel(view: &View, pipeline: &Pipeline, pred: Pred, truth: Truth) -> Option<P
     };
     let cells =
         rows.iter().map(|row| columns.iter().map(|column| cell(row, column)).collect()).collect();
-    Some(Panel {
-        title,
-        columns: columns.iter().map(label).collect(),
-        rows: rows.iter().map(label).collect(),
-        cells,
-        cut,
-    })
+    Some(Panel { title, columns: labels(&columns), rows: labels(&rows), cells, cut })
+}
+
+fn label(view: &View, numbering: &Numbering, numbers: &[u32]) -> String {
+    let values: Vec<String> =
+        numbers.iter().map(|&number| view.value(numbering.value(number))).collect();
+    values.join(",")
+}
+
+fn columns_that_fit(grid: &Grid, title: &str, rows: &[String], columns: &[String]) -> usize {
+    let widest = |labels: &[String]| {
+        labels.iter().map(|label| Line::from(label.as_str()).width()).max().unwrap_or(0)
+    };
+    // A cell is a mark and a bit's number, and two spaces part it from the next.
+    let digits = (grid.base + grid.bits).to_string().len();
+    let cell_width = widest(columns).max(1 + digits) + 2;
+    let room = TEXT_WIDTH.saturating_sub(widest(rows).max(title.len()));
+    (room / cell_width).clamp(1, MOST_COLUMNS)
 }
 
 pub fn as_text(panels: &[Panel]) -> Doc {
@@ -101,18 +103,18 @@ pub fn as_text(panels: &[Panel]) -> Doc {
         None => cell.bit.to_string().into(),
     };
     for panel in panels {
-        let header = std::iter::once(styled(Style::Predicate, &panel.title))
-            .chain(panel.columns.iter().map(|name| name.as_str().into()));
-        let row = |(label, cells): (&String, &Vec<Cell>)| {
-            std::iter::once(label.as_str().into()).chain(cells.iter().map(cell)).collect()
-        };
-        let cut = panel.cut.then(|| vec![dim("… only this corner is drawn")]);
-        doc.table(
-            std::iter::once(header.collect())
-                .chain(panel.rows.iter().zip(&panel.cells).map(row))
-                .chain(cut)
-                .collect(),
-        );
+        let mut header = vec![styled(Style::Predicate, &panel.title)];
+        header.extend(panel.columns.iter().map(|name| Line::from(name.as_str())));
+        let mut table = vec![header];
+        for (label, cells) in panel.rows.iter().zip(&panel.cells) {
+            let mut row = vec![Line::from(label.as_str())];
+            row.extend(cells.iter().map(cell));
+            table.push(row);
+        }
+        if panel.cut {
+            table.push(vec![dim("… only this corner is drawn")]);
+        }
+        doc.table(table);
     }
     if marked {
         doc.text(line!["  ", dim("■ true   × false   · not set; the number is the bit")]);

@@ -6,17 +6,24 @@ use rustc_hash::FxHashSet;
 
 use super::{Subject, size_of};
 use crate::engine::Problem;
-use crate::logic::{Clause, Role, Statement};
+use crate::logic::{Clause, Place, Role, Statement, Table};
 use crate::pipeline::Program;
+use crate::pipeline::magic::Part;
 use crate::pipeline::unfold::Decision;
-use crate::view::{Doc, View, code, count, dim, heading, line};
+use crate::view::{Doc, Line, View, code, count, dim, heading, line};
+
+/// The place that stands beside a clause. It is blank for one that the user did not write.
+pub fn citation(view: &View, place: Option<Place>) -> Line {
+    dim(if place.is_some() { view.cite(place) } else { String::new() })
+}
 
 /// The clauses come first, since facts can be very many.
 fn statements(program: &Program) -> impl Iterator<Item = Statement> + '_ {
+    let fact = |table: &Table, row| Arc::new(Clause::fact(&table.atom(row), table.place(row)));
     let facts = program
         .tables
         .iter()
-        .flat_map(|t| (0..t.len()).map(|row| Arc::new(Clause::fact(&t.atom(row), t.place(row)))));
+        .flat_map(move |table| (0..table.len()).map(move |row| fact(table, row)));
     program.clauses.iter().cloned().chain(facts)
 }
 
@@ -26,22 +33,16 @@ fn list(view: &View, doc: &mut Doc, program: &Program) {
 
 /// What `program` has and `other` lacks.
 fn difference(program: &Program, other: &Program) -> Program {
-    let clauses: FxHashSet<_> = other.clauses.iter().map(Arc::as_ptr).collect();
-    let tables: FxHashSet<_> = other.tables.iter().map(Arc::as_ptr).collect();
     Program {
-        clauses: program
-            .clauses
-            .iter()
-            .filter(|clause| !clauses.contains(&Arc::as_ptr(clause)))
-            .cloned()
-            .collect(),
-        tables: program
-            .tables
-            .iter()
-            .filter(|table| !tables.contains(&Arc::as_ptr(table)))
-            .cloned()
-            .collect(),
+        clauses: not_shared(&program.clauses, &other.clauses),
+        tables: not_shared(&program.tables, &other.tables),
     }
+}
+
+/// A pass shares what it leaves alone, so items are told apart by their addresses.
+fn not_shared<T>(items: &[Arc<T>], others: &[Arc<T>]) -> Vec<Arc<T>> {
+    let others: FxHashSet<_> = others.iter().map(Arc::as_ptr).collect();
+    items.iter().filter(|item| !others.contains(&Arc::as_ptr(item))).cloned().collect()
 }
 
 pub fn clauses(view: &View, _: &str, _: &Problem) -> Doc {
@@ -51,55 +52,48 @@ pub fn clauses(view: &View, _: &str, _: &Problem) -> Doc {
 }
 
 pub fn relevant(view: &View, title: &str, problem: &Problem) -> Doc {
-    let (kept, all) = (&problem.relevant(view.symbols), &problem.program);
+    let kept = &problem.relevant(view.symbols);
     let mut doc =
         Doc::of(line![heading("Relevant to "), code(title), format!(": {}", size_of(kept))]);
     list(view, &mut doc, kept);
     doc.text(dim(format!(
         "Left out, since neither the query nor a negative clause needs it: {}.",
-        size_of(&difference(all, kept))
+        size_of(&difference(&problem.program, kept))
     )));
     doc
 }
 
+/// What a part of a predicate holds.
+fn meaning(view: &View, part: &Part) -> Line {
+    let bound = (0..part.bound.len()).filter(|&at| part.bound[at]);
+    let known: Vec<String> = bound.map(|at| (at + 1).to_string()).collect();
+    let factored = if part.factored {
+        "; its recursion only hands answers up, so they are collected at once"
+    } else {
+        ""
+    };
+    let restriction = format!(" with argument {} in ", known.join(", "));
+    line![view.pred(part.whole), restriction, view.pred(part.need), factored]
+}
+
 pub fn magic(view: &View, subject: &Subject) -> Doc {
-    let (magic, mut doc) = (
-        &subject.pipeline.magic,
-        Doc::of(heading("Magic sets: only the needed part of a predicate is computed")),
-    );
+    let magic = &subject.pipeline.magic;
+    let mut doc = Doc::of(heading("Magic sets: only the needed part of a predicate is computed"));
     if magic.parts.is_empty() {
-        doc.text("Nothing is restricted here. That takes a constant that reaches a predicate defined by rules alone, and `magic` on.");
+        doc.text(
+            "Nothing is restricted here. That takes a constant that reaches a predicate \
+             defined by rules alone, and `magic` on.",
+        );
         return doc;
     }
     view.table(&mut doc, magic.parts.len(), magic.parts.iter(), |part| {
-        let known: Vec<String> = (0..part.bound.len())
-            .filter(|&at| part.bound[at])
-            .map(|at| (at + 1).to_string())
-            .collect();
-        let factored = if part.factored {
-            "; its recursion only hands answers up, so they are collected at once"
-        } else {
-            ""
-        };
-        let meaning = line![
-            view.pred(part.whole),
-            format!(" with argument {} in ", known.join(", ")),
-            view.pred(part.need),
-            factored
-        ];
-        vec![vec![view.pred(part.pred), meaning]]
+        vec![vec![view.pred(part.pred), meaning(view, part)]]
     });
     doc.text(heading("The clauses now"));
-    let own = magic
-        .program
-        .tables
-        .iter()
-        .filter(|table| matches!(view.symbols.role(table.pred), Role::Need(_)));
-    list(
-        view,
-        &mut doc,
-        &Program { clauses: magic.program.clauses.clone(), tables: own.cloned().collect() },
-    );
+    // Of the facts, only those that the pass added are shown.
+    let mut shown = magic.program.clone();
+    shown.tables.retain(|table| matches!(view.symbols.role(table.pred), Role::Need(_)));
+    list(view, &mut doc, &shown);
     doc
 }
 
@@ -128,7 +122,8 @@ fn explain(decision: Decision) -> String {
 }
 
 pub fn unfold(view: &View, subject: &Subject) -> Doc {
-    let (before, unfolded) = (&subject.pipeline.magic.program, &subject.pipeline.unfolded);
+    let before = &subject.pipeline.magic.program;
+    let unfolded = &subject.pipeline.unfolded;
     let mut doc =
         Doc::of(heading("Unfolding: each use of a predicate is replaced by its definition"));
     view.table(
@@ -137,7 +132,7 @@ pub fn unfold(view: &View, subject: &Subject) -> Doc {
         unfolded.decisions.iter(),
         |&(pred, decision)| vec![vec![view.signature(pred), explain(decision).into()]],
     );
-    if unfolded.decisions.iter().any(|entry| entry.1 == Decision::Unfolded) {
+    if unfolded.decisions.iter().any(|&(_, decision)| decision == Decision::Unfolded) {
         doc.text(heading(format!("Before: {}", size_of(before))));
         list(view, &mut doc, before);
         doc.text(heading(format!("After: {}", size_of(&unfolded.program))));

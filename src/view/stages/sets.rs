@@ -3,13 +3,16 @@
 use serde_json::{Value as Json, json};
 
 use super::Subject;
+use super::rewriting::citation;
 use crate::lang::qa::write::{self, Writer};
-use crate::logic::{GroundAtom, Pred, Value};
+use crate::logic::{Atom, GroundAtom, Pred, Value};
 use crate::pipeline::approx::{Approx, Membership};
-use crate::pipeline::{Domain, Pipeline, SymbolSet};
+use crate::pipeline::{Addresses, Domain, Pipeline, SymbolSet};
 use crate::view::{Doc, Line, View, code, dim, heading, line, number};
 
 const MOST_MEMBERS: usize = 8;
+/// Of a larger set, so many are shown before its size.
+const SAMPLE_MEMBERS: usize = 3;
 pub const MOST_IN_JSON: usize = 100_000;
 
 fn set_name(view: &View, pred: Pred, column: usize) -> String {
@@ -17,33 +20,31 @@ fn set_name(view: &View, pred: Pred, column: usize) -> String {
 }
 
 fn approximated(view: &View, approx: &Approx) -> Line {
-    let writer = Writer::new(view.symbols, &approx.clause);
-    let spell =
-        |m: &Membership| format!("{}({})", set_name(view, m.pred, m.column), writer.term(m.term));
-    let bare = |atom: &&crate::logic::Atom| atom.args.is_empty();
-    let gives = approx
-        .gives
-        .iter()
-        .map(spell)
-        .chain(approx.clause.heads.iter().filter(bare).map(|a| writer.atom(a)));
+    let clause = &approx.clause;
+    let writer = Writer::new(view.symbols, clause);
+    let spell = |member: &Membership| {
+        format!("{}({})", set_name(view, member.pred, member.column), writer.term(member.term))
+    };
+    // An atom without arguments has no sets, and stands for itself.
+    let bare = |atom: &Atom| atom.args.is_empty().then(|| writer.atom(atom));
+    let mut gives: Vec<String> = approx.gives.iter().map(spell).collect();
+    gives.extend(clause.heads.iter().filter_map(bare));
     let mut needs: Vec<String> = approx.needs.iter().map(spell).collect();
-    needs.extend(approx.clause.body_atoms().filter(bare).map(|atom| writer.atom(atom)));
+    needs.extend(clause.body_atoms().filter_map(bare));
     needs.extend(
-        approx.clause.comparisons().map(|test| write::comparison(test, &|term| writer.term(term))),
+        clause.comparisons().map(|test| write::comparison(test, &|term| writer.term(term))),
     );
-    code(write::rule(&[gives.collect::<Vec<_>>().join(" and ")], &needs))
+    code(write::rule(&[gives.join(" and ")], &needs))
 }
 
 pub fn approx(view: &View, subject: &Subject) -> Doc {
     let mut doc = Doc::of(heading("Approximation: one set for each argument"));
-    doc.text(dim("p_2(X) says that X can be the second argument of p. Any head of a disjunction may hold, so all are taken; negative clauses add nothing."));
+    doc.text(dim("p_2(X) says that X can be the second argument of p. \
+         Any head of a disjunction may hold, so all are taken; negative clauses add nothing."));
     let rules: Vec<&Approx> =
         subject.pipeline.approx.iter().filter(|rule| !rule.clause.heads.is_empty()).collect();
     view.table(&mut doc, rules.len(), rules.iter(), |rule| {
-        vec![vec![
-            dim(rule.clause.place.map(|place| view.cite(Some(place))).unwrap_or_default()),
-            approximated(view, rule),
-        ]]
+        vec![vec![citation(view, rule.clause.place), approximated(view, rule)]]
     });
     let facts: Vec<_> =
         subject.pipeline.support.history.iter().filter(|growth| growth.round == 0).collect();
@@ -62,7 +63,7 @@ fn values(view: &View, pipeline: &Pipeline, domain: &Domain) -> Line {
     let Domain::Finite(set) = domain else { return "{any computed value}".into() };
     let mut members: Vec<Value> = set.iter().map(Value).collect();
     members.sort_by_key(|&value| pipeline.addresses.numbering.number(value));
-    let shown = if members.len() > MOST_MEMBERS { 3 } else { MOST_MEMBERS };
+    let shown = if members.len() > MOST_MEMBERS { SAMPLE_MEMBERS } else { MOST_MEMBERS };
     let names: Vec<String> = members.iter().take(shown).map(|&value| view.value(value)).collect();
     let rest = if members.len() > shown {
         format!(", … {} in all", number(members.len() as f64))
@@ -74,7 +75,7 @@ fn values(view: &View, pipeline: &Pipeline, domain: &Domain) -> Line {
 
 /// `None` if some argument is open.
 pub fn support_size(pipeline: &Pipeline) -> Option<f64> {
-    let (preds, sets) = (&pipeline.addresses.preds, &pipeline.addresses.sets);
+    let Addresses { preds, sets, .. } = &pipeline.addresses;
     let finite = preds.iter().all(|&pred| !sets[pred].contains(&Domain::Open));
     finite.then(|| preds.iter().fold(0.0, |sum, &pred| sum + pipeline.support.product(pred)))
 }
@@ -93,49 +94,57 @@ pub fn support_atoms(pipeline: &Pipeline) -> impl Iterator<Item = (GroundAtom, V
 }
 
 pub fn support(view: &View, subject: &Subject) -> Doc {
-    let (pipeline, preds) = (subject.pipeline, &subject.pipeline.addresses.preds);
-    let constants = pipeline.addresses.numbering.used as f64;
-    let possible =
-        preds.iter().fold(0.0, |sum, &pred| sum + constants.powi(view.symbols.arity(pred) as i32));
-    let size = support_size(pipeline).map_or("open-ended".into(), |size| {
-        format!("{} of {} possible", number(size), number(possible))
-    });
+    let pipeline = subject.pipeline;
+    let preds = &pipeline.addresses.preds;
+    let size = support_size(pipeline);
+    let share = match size {
+        Some(size) => format!("{} of {} possible", number(size), number(possible(view, pipeline))),
+        None => "open-ended".into(),
+    };
     let mut doc =
-        Doc::of(heading(format!("Support set: the atoms that a model could hold ({size})")));
-    view.table(&mut doc, preds.len(), preds.iter(), |&pred| {
-        let sets = pipeline.support.sets[pred].as_deref().unwrap_or_default();
-        let size = if sets.contains(&Domain::Open) {
-            "?".into()
-        } else {
-            number(pipeline.support.product(pred))
-        };
-        vec![vec![
-            view.pred(pred),
-            size.into(),
-            Line::join(sets.iter().map(|set| values(view, pipeline, set)), " × "),
-        ]]
-    });
+        Doc::of(heading(format!("Support set: the atoms that a model could hold ({share})")));
+    view.table(&mut doc, preds.len(), preds.iter(), |&pred| vec![product(view, pipeline, pred)]);
+
     doc.text(heading("How the sets grew"));
     let history = &pipeline.support.history;
     view.table(&mut doc, history.len(), history.iter(), |growth| {
         let round =
             if growth.round == 0 { "facts".into() } else { format!("round {}", growth.round) };
-        vec![vec![
-            dim(round),
-            set_name(view, growth.pred, growth.column).into(),
-            values(view, pipeline, &growth.domain),
-        ]]
+        let name = set_name(view, growth.pred, growth.column);
+        vec![vec![dim(round), name.into(), values(view, pipeline, &growth.domain)]]
     });
+
     doc.text(heading("The atoms"));
     let atoms = support_atoms(pipeline).skip(view.page.skip).take(view.page.take.min(MOST_IN_JSON));
-    doc.table(vec![vec![Line::join(atoms.map(|atom| view.atom(&atom.0)), " ")]]);
-    view.end_list(&mut doc, support_size(pipeline).unwrap_or(0.0) as usize);
+    doc.table(vec![vec![Line::join(atoms.map(|(atom, _)| view.atom(&atom)), " ")]]);
+    view.end_list(&mut doc, size.unwrap_or(0.0) as usize);
     doc
 }
 
+/// How many atoms there would be if each argument could be any symbol.
+fn possible(view: &View, pipeline: &Pipeline) -> f64 {
+    let constants = pipeline.addresses.numbering.used as f64;
+    let arities = pipeline.addresses.preds.iter().map(|&pred| view.symbols.arity(pred));
+    arities.fold(0.0, |sum, arity| sum + constants.powi(arity as i32))
+}
+
+/// A predicate, the size of the product of its sets, and those sets.
+fn product(view: &View, pipeline: &Pipeline, pred: Pred) -> Vec<Line> {
+    let sets = pipeline.support.sets[pred].as_deref().unwrap_or_default();
+    let is_open = sets.contains(&Domain::Open);
+    let size = if is_open { "?".into() } else { number(pipeline.support.product(pred)) };
+    let factors = sets.iter().map(|set| values(view, pipeline, set));
+    vec![view.pred(pred), size.into(), Line::join(factors, " × ")]
+}
+
 pub fn support_json(view: &View, pipeline: &Pipeline) -> Json {
-    let atoms: Vec<String> =
-        support_atoms(pipeline).take(MOST_IN_JSON).map(|atom| view.atom_text(&atom.0)).collect();
-    let truncated = support_size(pipeline).is_none_or(|size| size > atoms.len() as f64);
-    json!({"stage": "support", "size": support_size(pipeline).map(|size| size as u64), "atoms": atoms, "truncated": truncated})
+    let atoms = support_atoms(pipeline).take(MOST_IN_JSON);
+    let atoms: Vec<String> = atoms.map(|(atom, _)| view.atom_text(&atom)).collect();
+    let size = support_size(pipeline);
+    json!({
+        "stage": "support",
+        "size": size.map(|size| size as u64),
+        "atoms": atoms,
+        "truncated": size.is_none_or(|size| size > atoms.len() as f64),
+    })
 }
