@@ -43,6 +43,19 @@ impl Session {
         self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDO));
     }
 
+    /// Goes back to the state before an entry that failed, as if its changes had not been made.
+    pub(super) fn roll_back(&mut self, before: State) {
+        if self.state.knowledge.is_same(&before.knowledge) {
+            self.state = before;
+            return;
+        }
+        if let Some(at) = self.undo.iter().rposition(|old| old.knowledge.is_same(&before.knowledge))
+        {
+            self.undo.truncate(at);
+        }
+        self.replace_state(before);
+    }
+
     /// The memo is of one knowledge base, so it goes with the old state.
     pub(super) fn replace_state(&mut self, state: State) -> State {
         self.memo = Memo::default();

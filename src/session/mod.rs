@@ -238,7 +238,7 @@ impl Session {
             _ => self.run_and_log(entry),
         };
         if result.is_err() {
-            self.state = before;
+            self.roll_back(before);
         }
         self.reply(result)
     }

@@ -1,5 +1,6 @@
 //! The shell, through a pipe and on a terminal.
 
+mod changes;
 mod commands;
 #[cfg(unix)]
 mod files;

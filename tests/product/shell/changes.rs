@@ -1,0 +1,20 @@
+//! What a change to the knowledge base leaves behind.
+
+use crate::sandbox::Sandbox;
+
+#[test]
+fn a_failed_entry_leaves_no_answers_behind() {
+    // The first query does enough work for its answers to be remembered.
+    let entries = "n(1..300).\npair(X, Y) :- n(X), n(Y).\n\
+        big(X) :- pair(X, Y), pair(Y, Z), Z > X + 298.\n\
+        :set magic off\n:set unfold off\n:set semantics classical\n\
+        big(7). ?- big(X). ?- n(X), not big(X).\n\
+        ?- big(X).\n";
+    Sandbox::new().shell(entries).warns("no default negation").says("X = 1 1 answer");
+}
+
+#[test]
+fn a_failed_entry_leaves_nothing_to_undo() {
+    let entries = "a.\n:set semantics classical\nb :- not c. ?- b.\n:undo\n";
+    Sandbox::new().shell(entries).warns("no default negation").says("There are 0 clauses now");
+}
