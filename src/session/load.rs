@@ -37,8 +37,12 @@ impl Load {
 
     /// One table may be loaded several times, as different predicates.
     fn is_same(&self, other: &Self) -> bool {
+        self.is_same_file(other) && self.options.csv.predicate == other.options.csv.predicate
+    }
+
+    fn is_same_file(&self, other: &Self) -> bool {
         let real = |load: &Self| load.path.canonicalize().unwrap_or(load.path.clone());
-        real(self) == real(other) && self.options.csv.predicate == other.options.csv.predicate
+        real(self) == real(other)
     }
 }
 
@@ -184,7 +188,12 @@ impl Session {
             return refuse("no file is loaded", "name one, as in `:edit family.qa`");
         };
         run_editor(&load)?;
-        self.run_and_log(&format!(":load {}", files::quoted(&load.name)))
+        // A file that is loaded keeps its options, such as the predicate of a table.
+        let entry = match self.state.loads.iter().rfind(|loaded| loaded.is_same_file(&load)) {
+            Some(loaded) => format!(":reload {}", files::quoted(&loaded.name)),
+            None => format!(":load {}", files::quoted(&load.name)),
+        };
+        self.run_and_log(&entry)
     }
 }
 

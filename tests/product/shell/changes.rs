@@ -18,3 +18,17 @@ fn a_failed_entry_leaves_nothing_to_undo() {
     let entries = "a.\n:set semantics classical\nb :- not c. ?- b.\n:undo\n";
     Sandbox::new().shell(entries).warns("no default negation").says("There are 0 clauses now");
 }
+
+#[cfg(unix)]
+#[test]
+fn an_edited_table_keeps_its_predicate() {
+    for edit in [":edit", ":edit ./p.csv"] {
+        let sandbox = Sandbox::with("p.csv", "ann,1\n");
+        sandbox.write("editor", "echo bob,2 > \"$1\"");
+        sandbox.write("entries", format!(":load p.csv as person\n{edit}\n?- person(X, Y).\n"));
+        let mut command = sandbox.command(&[]);
+        command.env_remove("VISUAL").env("EDITOR", "sh editor");
+        command.stdin(std::fs::File::open(sandbox.path("entries")).unwrap());
+        crate::sandbox::Run::of(&mut command).exits(0).says("X = bob, Y = 2 1 answer");
+    }
+}
