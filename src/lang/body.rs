@@ -32,8 +32,11 @@ impl Body {
     }
 }
 
+/// Turns a body into alternatives, each a plain conjunction.
 struct Splitter<'a> {
+    /// The statement's heads, variables and place.
     frame: &'a Clause,
+    /// How often each variable occurs in the whole statement.
     occurrences: Vec<usize>,
     helpers: Vec<Clause>,
     symbols: &'a mut Symbols,
@@ -47,6 +50,7 @@ pub fn clauses(frame: &Clause, body: &Body, symbols: &mut Symbols) -> Vec<Clause
     [own, splitter.helpers].concat()
 }
 
+/// The query with this body. A query is one conjunction, so alternatives get a predicate.
 pub fn query(
     frame: &Clause,
     body: &Body,
@@ -72,12 +76,9 @@ pub fn query(
 impl<'a> Splitter<'a> {
     fn new(frame: &'a Clause, body: &Body, named: &[Var], symbols: &'a mut Symbols) -> Self {
         let mut occurrences = vec![0; frame.vars.len()];
-        frame
-            .heads
-            .iter()
-            .flat_map(Atom::vars)
-            .chain(named.iter().copied())
-            .for_each(|var| occurrences[var as usize] += 1);
+        for var in frame.heads.iter().flat_map(Atom::vars).chain(named.iter().copied()) {
+            occurrences[var as usize] += 1;
+        }
         body.count(&mut occurrences);
         Self { frame, occurrences, helpers: Vec::new(), symbols }
     }
@@ -89,34 +90,35 @@ impl<'a> Splitter<'a> {
             Body::And(parts) => {
                 parts.iter().fold(vec![Vec::new()], |all, part| self.conjoin(all, part))
             }
-            Body::Not(inner) => {
-                let alternatives = self.alternatives(inner);
-                let shared = self.shared(inner);
-                let atom = match alternatives
-                    .first()
-                    .map(Vec::as_slice)
-                    .filter(|_| alternatives.len() == 1)
-                {
-                    Some([Literal::Atom(atom)])
-                        if atom.vars().all(|var| shared.contains(&var))
-                            && !self.symbols.is_builtin(atom.pred) =>
-                    {
-                        atom.clone()
-                    }
-                    _ => self.define(inner, alternatives),
-                };
-                vec![vec![Literal::Not(atom)]]
-            }
+            Body::Not(inner) => vec![vec![Literal::Not(self.negatable(inner))]],
         }
     }
 
+    /// An atom that holds when the part does. `not` cannot stand before a built-in, or before an
+    /// atom with a variable of its own, so those get a predicate too.
+    fn negatable(&mut self, part: &Body) -> Atom {
+        let alternatives = self.alternatives(part);
+        let shared = self.shared(part);
+        if let [only] = &alternatives[..]
+            && let [Literal::Atom(atom)] = &only[..]
+            && atom.vars().all(|var| shared.contains(&var))
+            && !self.symbols.is_builtin(atom.pred)
+        {
+            return atom.clone();
+        }
+        self.define(part, alternatives)
+    }
+
+    /// Each of `all`, followed by each alternative of the part.
     fn conjoin(&mut self, mut all: Vec<Vec<Literal>>, part: &Body) -> Vec<Vec<Literal>> {
         let mut options = self.alternatives(part);
         if all.len() > 1 && all.len() * options.len() > MOST_ALTERNATIVES {
             options = vec![vec![Literal::Atom(self.define(part, options))]];
         }
         if let [only] = &options[..] {
-            all.iter_mut().for_each(|body| body.extend(only.iter().cloned()));
+            for body in &mut all {
+                body.extend(only.iter().cloned());
+            }
             return all;
         }
         all.iter()
@@ -134,6 +136,7 @@ impl<'a> Splitter<'a> {
             .collect()
     }
 
+    /// Gives the part an auxiliary predicate over its shared variables.
     fn define(&mut self, part: &Body, alternatives: Vec<Vec<Literal>>) -> Atom {
         let shared = self.shared(part);
         let atom = Atom::new(

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
 use std::path::Path;
+use std::string::FromUtf8Error;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -23,6 +24,7 @@ pub fn read(
 #[derive(Clone, Copy)]
 pub struct Saved {
     encoding: &'static Encoding,
+    /// It starts with a byte-order mark.
     marked: bool,
 }
 
@@ -40,14 +42,13 @@ impl Saved {
             let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
             return Ok(text.encode_utf16().flat_map(bytes).collect());
         }
-        match self.encoding.encode(&text) {
-            (bytes, _, false) => Ok(bytes.into_owned()),
-            _ => Err(Diagnostic::error(format!(
-                "{name} is saved as {}, which cannot hold the new text",
-                self.encoding.name()
-            ))
-            .help("save it as UTF-8")),
+        let (bytes, _, lossy) = self.encoding.encode(&text);
+        if lossy {
+            let encoding = self.encoding.name();
+            let message = format!("{name} is saved as {encoding}, which cannot hold the new text");
+            return Err(Diagnostic::error(message).help("save it as UTF-8"));
         }
+        Ok(bytes.into_owned())
     }
 }
 
@@ -129,20 +130,17 @@ fn decode(
     notes: &mut Vec<Diagnostic>,
 ) -> Result<(String, Saved), Diagnostic> {
     let marked = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)));
-    let mut saved =
-        marked.map(|(encoding, mark)| Saved { encoding, marked: mark > 0 }).unwrap_or_default();
-    let text = match marked {
-        Some((encoding, mark)) => {
-            match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-                Some(text) => text.into_owned(),
-                None => return Err(damaged(name, encoding, "")),
-            }
+    let (text, saved) = match marked {
+        Some((encoding, mark_length)) => {
+            let text = encoding
+                .decode_without_bom_handling_and_without_replacement(&bytes[mark_length..])
+                .ok_or_else(|| damaged(name, encoding, ""))?;
+            (text.into_owned(), Saved { encoding, marked: mark_length > 0 })
         }
         None => match String::from_utf8(bytes) {
-            Ok(text) => text,
+            Ok(text) => (text, Saved::default()),
             Err(error) => {
-                saved.encoding = WINDOWS_1252;
-                legacy(&error, name, notes)?
+                (legacy(&error, name, notes)?, Saved { encoding: WINDOWS_1252, marked: false })
             }
         },
     };
@@ -160,11 +158,12 @@ fn damaged(name: &str, encoding: &'static Encoding, detail: &str) -> Diagnostic 
 
 /// Reads what is not UTF-8 as Windows-1252, unless parts of it are UTF-8 and would be garbled.
 fn legacy(
-    error: &std::string::FromUtf8Error,
+    error: &FromUtf8Error,
     name: &str,
     notes: &mut Vec<Diagnostic>,
 ) -> Result<String, Diagnostic> {
-    let (bytes, valid) = (error.as_bytes(), error.utf8_error().valid_up_to());
+    let bytes = error.as_bytes();
+    let valid = error.utf8_error().valid_up_to();
     let line = 1 + memchr::memchr_iter(b'\n', &bytes[..valid]).count();
     if !bytes.contains(&0) && bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
         return Err(damaged(name, UTF_8, &format!(": line {line} has another encoding")));

@@ -20,24 +20,30 @@ pub fn undefined<'a>(
     symbols: &Symbols,
 ) -> Vec<Diagnostic> {
     let defined = knowledge.defined();
+    // Also those that have had their warning.
     let mut known = PredMap::default();
-    defined.iter().for_each(|&pred| known[pred] = true);
-    let missing = uses
-        .filter(|(_, (pred, _))| known.insert(*pred) && !library::has(*pred, symbols))
-        .enumerate();
-    let warn = |(index, (source, (pred, bytes))): (usize, Use)| {
+    for &pred in &defined {
+        known[pred] = true;
+    }
+    let mut warnings = Vec::new();
+    for (source, (pred, bytes)) in uses {
+        if !known.insert(*pred) || library::has(*pred, symbols) {
+            continue;
+        }
         let message = format!("nothing defines {}", write::signature(symbols, *pred));
-        let candidates = if index < MOST_SUGGESTIONS { &defined[..] } else { &[] };
-        Diagnostic::lint(Lint::Undefined, message)
+        let candidates = if warnings.len() < MOST_SUGGESTIONS { &defined[..] } else { &[] };
+        let warning = Diagnostic::lint(Lint::Undefined, message)
             .at(source, bytes.clone())
             .label("so this is never true")
-            .help(advice(*pred, candidates, symbols))
-    };
-    missing.map(warn).collect()
+            .help(advice(*pred, candidates, symbols));
+        warnings.push(warning);
+    }
+    warnings
 }
 
 fn advice(pred: Pred, defined: &[Pred], symbols: &Symbols) -> String {
-    let (name, arity) = (symbols.pred_name(pred), symbols.arity(pred));
+    let name = symbols.pred_name(pred);
+    let arity = symbols.arity(pred);
     let named = |name: &str| defined.iter().copied().find(|&p| symbols.pred_name(p) == name);
     if let Some(other) = named(name) {
         let signature = write::signature(symbols, other);

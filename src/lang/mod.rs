@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use crate::logic::source::Origin;
 use crate::logic::{
-    Budget, Diagnostic, Place, Pred, PredMap, Role, Source, Stop, Symbols, Table, Unit, Value,
+    Budget, Diagnostic, Place, Pred, PredMap, Role, Source, Stop, Symbols, Table, Term, Unit, Value,
 };
 
 /// Some work on a clause is quadratic in its heads, and cannot be interrupted.
@@ -77,9 +77,7 @@ impl Language {
     pub fn atom(self, symbols: &Symbols, pred: Pred, args: &[String]) -> Option<String> {
         let name = || n3::write::term(symbols, symbols.pred_symbol(pred), Some(&symbols.prefixes));
         match (self, symbols.role(pred), args) {
-            (_, Role::User, [a, b])
-                if self == Self::Tptp && symbols.pred_name(pred) == formula::EQUALS =>
-            {
+            (Self::Tptp, Role::User, [a, b]) if symbols.pred_name(pred) == formula::EQUALS => {
                 Some(format!("{a} = {b}"))
             }
             (Self::Psoa, Role::User, _) => Some(psoa::write::atom(symbols, pred, args)),
@@ -127,6 +125,12 @@ impl Facts {
         self.tables.sort_by_key(|table| table.place(0));
         self.tables.into_iter().map(Arc::new).collect()
     }
+}
+
+/// The compound term as a constant, if all of its parts are constants.
+fn ground_compound(functor: Value, parts: &[Term], symbols: &mut Symbols) -> Option<Term> {
+    let values: Vec<Value> = parts.iter().map(|part| part.constant()).collect::<Option<_>>()?;
+    Some(Term::Const(symbols.compound(functor, &values)))
 }
 
 /// Collects what is read. With an error among the diagnostics, the units are not to be used.
@@ -199,9 +203,12 @@ impl<'a> Reader<'a> {
     fn read_source(&mut self, source: Source, options: &ReadOptions) -> Result<(), Stop> {
         let source = Arc::new(source);
         match options.language.unwrap_or_else(|| Language::of(Path::new(&source.name))) {
-            Language::Qa => qa::read(&source, self)?
-                .into_iter()
-                .try_for_each(|input| self.read_input(&source, input, &options.csv)),
+            Language::Qa => {
+                for input in qa::read(&source, self)? {
+                    self.read_input(&source, input, &options.csv)?;
+                }
+                Ok(())
+            }
             Language::Psoa => psoa::read(&source, self),
             Language::Tptp => tptp::read(&source, self),
             language @ (Language::Csv | Language::Tsv) => {
@@ -223,9 +230,10 @@ impl<'a> Reader<'a> {
             if Language::of(&path) == Language::Tsv { Language::Tsv } else { Language::Csv };
         let options =
             ReadOptions { language: Some(language), csv: input.csv.or(defaults), base: None };
-        let diagnostics = self.diagnostics.len();
+        let earlier = self.diagnostics.len();
         self.read_file(&path, &input.path, &options)?;
-        for diagnostic in self.diagnostics[diagnostics..].iter_mut().filter(|d| d.is_error()) {
+        // An error with no place of its own, such as a missing file, points at the directive.
+        for diagnostic in self.diagnostics[earlier..].iter_mut().filter(|d| d.is_error()) {
             diagnostic.at.get_or_insert_with(|| (Arc::clone(holder), input.bytes.clone()));
         }
         Ok(())

@@ -10,6 +10,15 @@ use crate::logic::{Diagnostic, Source};
 
 /// Trees are walked by recursion, so their depth is bounded before they are built.
 pub const MAX_NESTING: usize = 200;
+const MAX_REACHING: usize = 50 * MAX_NESTING;
+
+const SEPARATORS: &[&str] = &[",", ".", ";", "&", "|"];
+/// Operators that nest when they come in a row, up to the next separator.
+const CHAINING: &[&str] = &["~", "¬", "!", "?", "^"];
+/// Operators that reach to the right end of their bracket, and so nest across separators.
+const REACHING: &[&str] = &[
+    "->", "→", "↔", "<->", "forall", "exists", "all", "some", "∀", "∃", ":", "<:", "⊑", "≡", "<:>",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Class {
@@ -53,6 +62,19 @@ impl<'s> Token<'s> {
         self.class == Class::Sign && self.text == sign
     }
 
+    fn is_one_of(self, signs: &[&str]) -> bool {
+        self.class == Class::Sign && signs.contains(&self.text)
+    }
+
+    fn is_bad(self) -> bool {
+        matches!(self.class, Class::Bad(..))
+    }
+
+    /// The token of a piece of text, placed in the whole where the piece starts at `offset`.
+    pub fn shifted(self, offset: usize) -> Self {
+        Self { start: self.start + offset, ..self }
+    }
+
     pub fn tree<Tag>(self, tag: Tag, children: Vec<Tree<'s, Tag>>) -> Tree<'s, Tag> {
         Tree { tag, token: self, children }
     }
@@ -66,9 +88,18 @@ impl<'s> Token<'s> {
         Diagnostic::error(message).at(source, self.bytes()).help(help)
     }
 
+    /// The error for a statement that ends with this token and no full stop.
+    pub fn missing_stop(self, source: &Arc<Source>) -> Diagnostic {
+        let message = "a full stop is missing at the end of this statement";
+        self.error(source, message, "add `.` after this")
+    }
+
     /// How it changes the depth of brackets.
     pub fn nesting(self) -> isize {
-        match self.text.as_bytes().last().filter(|_| self.class == Class::Sign) {
+        if self.class != Class::Sign {
+            return 0;
+        }
+        match self.text.as_bytes().last() {
             Some(b'(' | b'[' | b'{') => 1,
             Some(b')' | b']' | b'}') => -1,
             _ => 0,
@@ -83,7 +114,7 @@ pub fn sign<'s>(text: &'static str) -> impl Parser<'s, Tokens<'s>, Token<'s>, Ex
 pub fn one_of_signs<'s>(
     texts: &'static [&'static str],
 ) -> impl Parser<'s, Tokens<'s>, Token<'s>, Extra> + Clone {
-    any().filter(move |token: &Token| token.class == Class::Sign && texts.contains(&token.text))
+    any().filter(move |token: &Token| token.is_one_of(texts))
 }
 
 pub fn class<'s>(
@@ -93,8 +124,18 @@ pub fn class<'s>(
 }
 
 pub fn span(tokens: &[Token]) -> Range<usize> {
-    tokens.first().map_or(0, |token| token.start)
-        ..tokens.last().map_or(0, |token| token.bytes().end)
+    let start = tokens.first().map_or(0, |token| token.start);
+    let end = tokens.last().map_or(0, |token| token.bytes().end);
+    start..end
+}
+
+pub fn has_open_bracket(tokens: &[Token]) -> bool {
+    tokens.iter().map(|token| token.nesting()).sum::<isize>() > 0
+}
+
+/// Where a query's text begins, after its `?-` if it has one.
+pub fn query_start(text: &str) -> usize {
+    text.trim_start().strip_prefix("?-").map_or(0, |rest| text.len() - rest.len())
 }
 
 /// Cuts a text into tokens. `skip` gives the length of a comment, and `next` a token's class and
@@ -128,16 +169,19 @@ pub fn length_while(text: &str, accept: impl Fn(char) -> bool) -> usize {
 
 /// The length of a `%` or `/* */` comment at the start of the text.
 pub fn comment_length(text: &str) -> usize {
-    match text.starts_with('%') {
-        true => length_while(text, |c| c != '\n'),
-        false => text.strip_prefix("/*").and_then(|rest| rest.find("*/")).map_or(0, |end| end + 4),
+    if text.starts_with('%') {
+        return length_while(text, |c| c != '\n');
     }
+    text.strip_prefix("/*").and_then(|rest| rest.find("*/")).map_or(0, |end| end + "/**/".len())
 }
 
-/// A text between `quote`s, with backslash escapes.
+/// A text between `quote`s, with backslash escapes. Only a long quote may span lines.
 pub fn quoted(text: &str, quote: &str, class: Class) -> (Class, usize) {
     let mut chars = text.char_indices().skip(quote.len());
-    while let Some((at, c)) = chars.next().filter(|&(_, c)| c != '\n' || quote.len() > 1) {
+    while let Some((at, c)) = chars.next() {
+        if c == '\n' && quote.len() == 1 {
+            break;
+        }
         if text[at..].starts_with(quote) {
             return (class, at + quote.len());
         }
@@ -145,13 +189,8 @@ pub fn quoted(text: &str, quote: &str, class: Class) -> (Class, usize) {
             chars.next();
         }
     }
-    (
-        Class::Bad(
-            "this quote is not closed",
-            "close it; a quote inside is written with a backslash",
-        ),
-        length_while(text, |c| c != '\n'),
-    )
+    let help = "close it; a quote inside is written with a backslash";
+    (Class::Bad("this quote is not closed", help), length_while(text, |c| c != '\n'))
 }
 
 /// One of the `signs`, of which longer ones come first; or else a stray character.
@@ -180,76 +219,67 @@ pub fn parse<'s, T>(
     source: &Arc<Source>,
     form: &str,
 ) -> Read<T> {
-    // Operators in a row nest too, so each counts towards the depth of its bracket.
-    let (mut depths, mut reaching) = (vec![0], 0);
-    for token in tokens {
-        let depth = depths.last().copied().unwrap_or(0);
-        match token.nesting() {
-            1 => depths.push(depth + 1),
-            -1 if depths.len() > 1 => _ = depths.pop(),
-            _ if token.is(",")
-                || token.is(".")
-                || token.is(";")
-                || token.is("&")
-                || token.is("|") =>
-            {
-                let outer = depths.len().checked_sub(2).map_or(0, |at| depths[at] + 1);
-                depths.last_mut().into_iter().for_each(|depth| *depth = outer);
-            }
-            _ if token.class == Class::Sign && ["~", "¬", "!", "?", "^"].contains(&token.text) => {
-                depths.last_mut().into_iter().for_each(|depth| *depth += 1)
-            }
-            _ => {}
-        }
-        // What reaches to the right end of its bracket nests whatever parts it.
-        reaching += usize::from(
-            token.class == Class::Sign
-                && [
-                    "->", "→", "↔", "<->", "forall", "exists", "all", "some", "∀", "∃", ":", "<:",
-                    "⊑", "≡", "<:>",
-                ]
-                .contains(&token.text),
-        );
-        if depth > MAX_NESTING || reaching > 50 * MAX_NESTING {
-            return Err(token.error(
-                source,
-                format!("this is nested more than {MAX_NESTING} deep"),
-                "give a part of it a name of its own",
-            ));
-        }
+    if let Some(token) = too_deep(tokens) {
+        let message = format!("this is nested more than {MAX_NESTING} deep");
+        return Err(token.error(source, message, "give a part of it a name of its own"));
     }
     parser.parse(tokens).into_result().map_err(|errors| {
         explain(tokens, errors.first().map_or(0, |error| error.span().start), source, form)
     })
 }
 
-/// For a statement whose outer form is wrong.
-pub fn explain_any(tokens: &[Token], source: &Arc<Source>, form: &str) -> Diagnostic {
-    explain(
-        tokens,
-        tokens
-            .iter()
-            .position(|token| matches!(token.class, Class::Bad(..)))
-            .unwrap_or(tokens.len() - usize::from(tokens[tokens.len() - 1].is("."))),
-        source,
-        form,
-    )
+/// The token at which the tree would grow too deep, if there is one.
+fn too_deep<'s>(tokens: &[Token<'s>]) -> Option<Token<'s>> {
+    let mut depth = 0;
+    // The depth at which each open bracket was met.
+    let mut outer = Vec::new();
+    let mut reaching = 0;
+    for &token in tokens {
+        reaching += usize::from(token.is_one_of(REACHING));
+        if depth > MAX_NESTING || reaching > MAX_REACHING {
+            return Some(token);
+        }
+        match token.nesting() {
+            1 => {
+                outer.push(depth);
+                depth += 1;
+            }
+            -1 => depth = outer.pop().unwrap_or(depth),
+            _ if token.is_one_of(SEPARATORS) => depth = outer.last().map_or(0, |outer| outer + 1),
+            _ if token.is_one_of(CHAINING) => depth += 1,
+            _ => {}
+        }
+    }
+    None
 }
 
+/// For a statement whose outer form is wrong. It is not empty.
+pub fn explain_any(tokens: &[Token], source: &Arc<Source>, form: &str) -> Diagnostic {
+    let has_stop = tokens.last().is_some_and(|last| last.is("."));
+    let end = tokens.len() - usize::from(has_stop);
+    let at = tokens.iter().position(|token| token.is_bad()).unwrap_or(end);
+    explain(tokens, at, source, form)
+}
+
+fn innermost_open_bracket<'s>(tokens: &[Token<'s>]) -> Option<Token<'s>> {
+    let mut open = Vec::new();
+    for &token in tokens {
+        match token.nesting() {
+            1 => open.push(token),
+            -1 => _ = open.pop(),
+            _ => {}
+        }
+    }
+    open.pop()
+}
+
+/// The grammar gave up at token `at`. An unreadable token next to it is the likelier cause.
 fn explain(tokens: &[Token], at: usize, source: &Arc<Source>, form: &str) -> Diagnostic {
     let at = at.min(tokens.len());
-    let mut open = Vec::new();
-    tokens[..at].iter().for_each(|token| {
-        if token.nesting() > 0 {
-            open.push(*token)
-        } else if token.nesting() < 0 {
-            open.pop();
-        }
-    });
     let previous = tokens[at.saturating_sub(1)];
-    let is_bad = |token: &&Token| matches!(token.class, Class::Bad(..));
-    let bad = tokens[at.saturating_sub(1)..tokens.len().min(at + 2)].iter().find(is_bad);
-    match (bad.or(tokens.get(at)).copied(), open.pop()) {
+    let near = &tokens[at.saturating_sub(1)..tokens.len().min(at + 2)];
+    let culprit = near.iter().find(|token| token.is_bad()).or(tokens.get(at));
+    match (culprit.copied(), innermost_open_bracket(&tokens[..at])) {
         (Some(token @ Token { class: Class::Bad(message, help), .. }), _) => {
             token.error(source, message, help)
         }

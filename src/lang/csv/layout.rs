@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::options::DELIMITERS;
+use super::options::delimiter_name;
 use super::rows::{Row, Rows};
 use super::{Options, is_number};
 use crate::lang::Language;
@@ -27,15 +27,19 @@ pub struct Layout {
 }
 
 fn sample(text: &str, start: usize, delimiter: u8, skip: usize) -> Vec<Row> {
-    let (mut rows, mut row) = (Rows::starting_at(text, start, delimiter), Row::default());
+    let mut rows = Rows::starting_at(text, start, delimiter);
+    let mut row = Row::default();
     let all = std::iter::from_fn(|| rows.read(&mut row).then(|| row.clone()));
     all.skip(skip).take(SAMPLE_ROWS).collect()
 }
 
-/// The most common number of cells, the larger of two that are as common, and how many rows have it.
+/// The most common number of cells, the larger of two that are as common, and how many rows
+/// have it.
 fn usual_width(rows: &[Row]) -> (usize, usize) {
     let mut counts = FxHashMap::<usize, usize>::default();
-    rows.iter().for_each(|row| *counts.entry(row.len()).or_default() += 1);
+    for row in rows {
+        *counts.entry(row.len()).or_default() += 1;
+    }
     counts.into_iter().max_by_key(|&(width, count)| (count, width)).unwrap_or((0, 0))
 }
 
@@ -48,11 +52,8 @@ fn guess_delimiter(text: &str, language: Language) -> u8 {
     let agreeing = |delimiter: u8| {
         let rows = sample(text, 0, delimiter, 0);
         let (width, count) = usual_width(&rows);
-        if width > 1 {
-            count - rows.iter().filter(|row| row.bad_quote).count().min(count)
-        } else {
-            0
-        }
+        let misquoted = rows.iter().filter(|row| row.bad_quote).count();
+        if width > 1 { count.saturating_sub(misquoted) } else { 0 }
     };
     let scored = [b',', b';', b'\t'].map(|delimiter| (agreeing(delimiter), delimiter));
     let best = scored.into_iter().filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score);
@@ -99,44 +100,65 @@ fn declared_delimiter(text: &str) -> Option<u8> {
     }
 }
 
+/// Spreadsheets pad rows with empty cells, out to the widest row that was ever touched.
+fn unpadded_width(rows: &[Row]) -> usize {
+    let (width, _) = usual_width(rows);
+    rows.iter().filter(|row| row.len() == width).map(Row::filled_width).max().unwrap_or(width)
+}
+
+/// The rows above the data.
+struct Heading<'a> {
+    titles: &'a [Row],
+    header: &'a Row,
+    evidence: &'static str,
+}
+
+/// Rows of one value count as titles only above a header: without one they may be broken data.
+fn heading<'a>(rows: &'a [Row], width: usize, options: &Options) -> Option<Heading<'a>> {
+    let is_title = |row: &&Row| width > 1 && row.filled_width() == 1 && !row.bad_quote;
+    let titles = if options.skip.is_none() { rows.iter().take_while(is_title).count() } else { 0 };
+    let (titles, rest) = rows.split_at(titles);
+    let header = rest.first().filter(|row| !row.bad_quote)?;
+    let evidence = match options.header {
+        Some(true) => "as you said",
+        Some(false) => return None,
+        None => header_evidence(rest, width)?,
+    };
+    Some(Heading { titles, header, evidence })
+}
+
+fn excerpt(row: &Row, text: &str) -> String {
+    format!("`{}`", text[row.first_line(text)].chars().take(60).collect::<String>())
+}
+
 pub fn detect(text: &str, language: Language, options: &Options) -> Layout {
     let declared = declared_delimiter(text);
     let delimiter =
         options.delimiter.or(declared).unwrap_or_else(|| guess_delimiter(text, language));
     let start = if declared.is_some() { "sep=;\n".len() } else { 0 };
     let rows = sample(text, start, delimiter, options.skip.unwrap_or(0));
-    let mut width = usual_width(&rows).0;
-    // Spreadsheets pad rows with empty cells, out to the widest row that was ever touched.
-    let filled = rows.iter().filter(|row| row.len() == width).map(Row::filled_width).max();
-    width = filled.unwrap_or(width);
+    let width = unpadded_width(&rows);
 
-    let evidence = |rows: &[Row]| match options.header {
-        Some(true) => Some("as you said"),
-        Some(false) => None,
-        None => header_evidence(rows, width),
-    };
-    let is_title = |row: &&Row| width > 1 && row.filled_width() == 1 && !row.bad_quote;
-    let lone = if options.skip.is_none() { rows.iter().take_while(is_title).count() } else { 0 };
-    let header = evidence(&rows[lone..]).zip(rows.get(lone)).filter(|(_, row)| !row.bad_quote);
-
-    let quote = |row: &Row| {
-        format!("`{}`", text[row.first_line(text)].chars().take(60).collect::<String>())
-    };
     let mut decisions = Vec::new();
-    if let Some((name, _)) = DELIMITERS.iter().find(|known| known.1 == delimiter && width > 1) {
+    if let Some(name) = delimiter_name(delimiter)
+        && width > 1
+    {
         decisions.push(format!("{name}s part the values"));
     }
-    decisions.extend(options.skip.map(|rows| format!("the first {rows} rows are skipped")));
-    let data_start = match header {
-        Some((why, row)) => {
-            decisions
-                .extend(rows[..lone].iter().map(|title| format!("{} is a title", quote(title))));
-            decisions
-                .push(format!("{} is a header ({why}; `header=no` makes it a fact)", quote(row)));
-            row.bytes.end
+    if let Some(rows) = options.skip {
+        decisions.push(format!("the first {rows} rows are skipped"));
+    }
+    let data_start = match heading(&rows, width, options) {
+        Some(Heading { titles, header, evidence }) => {
+            for title in titles {
+                decisions.push(format!("{} is a title", excerpt(title, text)));
+            }
+            let row = excerpt(header, text);
+            decisions.push(format!("{row} is a header ({evidence}; `header=no` makes it a fact)"));
+            header.bytes.end
         }
         None => {
-            let first = rows.first().map(quote).unwrap_or_default();
+            let first = rows.first().map(|row| excerpt(row, text)).unwrap_or_default();
             decisions.push(format!("the first row, {first}, is a fact (`header=yes` skips it)"));
             rows.first().map_or(text.len(), |row| row.bytes.start)
         }

@@ -32,19 +32,7 @@ pub fn read(
     let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
     let name = normalized(options.predicate.as_deref().unwrap_or(&stem));
     let mut table = Table::new(reader.symbols.predicate(&name, layout.width), layout.width);
-    let (mut rows, mut row, mut cells) =
-        (Rows::new(&source.text, &layout), Row::default(), Vec::new());
-    let mut errors = 0;
-    while errors < MOST_ERRORS && rows.read(&mut row) {
-        reader.budget.spend(20 * layout.width)?;
-        match values(&row, &layout, options, reader.symbols, &mut cells) {
-            Ok(()) => table.push(&cells, Some(source.place(row.bytes.start))),
-            Err(error) => {
-                errors += 1;
-                reader.diagnostics.push(error.at(source, row.first_line(&source.text)));
-            }
-        }
-    }
+    fill(&mut table, source, &layout, options, reader)?;
     let note = match layout.width {
         0 => format!("{} has no rows, so it gives no facts", source.name),
         _ => format!(
@@ -59,8 +47,35 @@ pub fn read(
         (0..table.arity).filter_map(|column| mixed_column(&table, column, source, reader.symbols)),
     );
     let mut unit = Unit::new(Arc::clone(source));
-    unit.tables.extend((layout.width > 0).then(|| Arc::new(table)));
+    if layout.width > 0 {
+        unit.tables.push(Arc::new(table));
+    }
     reader.units.push(unit);
+    Ok(())
+}
+
+/// Makes a fact of each row of data, or reports why it is none.
+fn fill(
+    table: &mut Table,
+    source: &Arc<Source>,
+    layout: &Layout,
+    options: &Options,
+    reader: &mut Reader,
+) -> Result<(), Stop> {
+    let mut rows = Rows::new(&source.text, layout);
+    let mut row = Row::default();
+    let mut cells = Vec::new();
+    let mut errors = 0;
+    while errors < MOST_ERRORS && rows.read(&mut row) {
+        reader.budget.spend(20 * layout.width)?;
+        match values(&row, layout, options, reader.symbols, &mut cells) {
+            Ok(()) => table.push(&cells, Some(source.place(row.bytes.start))),
+            Err(error) => {
+                errors += 1;
+                reader.diagnostics.push(error.at(source, row.first_line(&source.text)));
+            }
+        }
+    }
     Ok(())
 }
 
@@ -77,9 +92,12 @@ fn mixed_column(
             && !is_zero_padded(symbols.text(table.row(*row)[column]))
     };
     let words = (0..table.len()).filter(is_word).count();
-    let first = (0..table.len()).find(is_word).filter(|_| 2 * words <= table.len())?;
-    let (start, value) =
-        (table.place(first)?.offset as usize, write::value(symbols, table.row(first)[column]));
+    if 2 * words > table.len() {
+        return None;
+    }
+    let first = (0..table.len()).find(is_word)?;
+    let start = table.place(first)?.offset as usize;
+    let value = write::value(symbols, table.row(first)[column]);
     let message = format!(
         "column {} has numbers, but {words} of its values are names, such as {value}",
         column + 1
@@ -90,6 +108,7 @@ fn mixed_column(
     Some(warning.help("a name counts as larger than every number; write numbers as in 1200.5"))
 }
 
+/// Replaces `cells` with the row's values.
 fn values(
     row: &Row,
     layout: &Layout,
@@ -117,7 +136,8 @@ fn values(
 }
 
 fn ragged(row: &Row, layout: &Layout) -> Diagnostic {
-    let (found, width) = (row.len(), layout.width);
+    let found = row.len();
+    let width = layout.width;
     let values = if found == 1 { "value" } else { "values" };
     let error =
         Diagnostic::error(format!("this row has {found} {values}, but the table has {width}"));
@@ -148,6 +168,7 @@ fn value(
     let number = |text: &str| {
         Number::parse(text).map_err(|fault| Diagnostic::error(format!("this row holds {fault}")))
     };
+    // A typeset table has the minus sign U+2212.
     let plain =
         cell.strip_prefix('−').map(|digits| format!("-{digits}")).filter(|plain| is_number(plain));
     let cell = plain.as_deref().unwrap_or(cell);

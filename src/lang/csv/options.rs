@@ -14,6 +14,11 @@ pub struct Options {
 pub const DELIMITERS: [(&str, u8); 4] =
     [("comma", b','), ("semicolon", b';'), ("tab", b'\t'), ("bar", b'|')];
 
+pub fn delimiter_name(delimiter: u8) -> Option<&'static str> {
+    DELIMITERS.iter().find(|&&(_, known)| known == delimiter).map(|&(name, _)| name)
+}
+
+/// The choice that `value` names, or `None` for `auto`.
 fn choose<T: Copy>(name: &str, value: &str, choices: &[(&str, T)]) -> Result<Option<T>, String> {
     match choices.iter().find(|(word, _)| *word == value) {
         Some((_, choice)) => Ok(Some(*choice)),
@@ -41,10 +46,8 @@ impl Options {
                 self.skip = Some(value.parse().map_err(refusal)?);
             }
             _ => {
-                return Err(format!(
-                    "a table has no option `{name}`, only {}",
-                    Self::NAMES.join(", ")
-                ));
+                let names = Self::NAMES.join(", ");
+                return Err(format!("a table has no option `{name}`, only {names}"));
             }
         }
         Ok(())
@@ -53,9 +56,7 @@ impl Options {
     pub fn get(&self, name: &str) -> String {
         let word = match name {
             "header" => self.header.map(|header| if header { "yes" } else { "no" }),
-            "delimiter" => {
-                DELIMITERS.iter().find(|pair| Some(pair.1) == self.delimiter).map(|pair| pair.0)
-            }
+            "delimiter" => self.delimiter.and_then(delimiter_name),
             "decimal" => self.decimal_comma.map(|comma| if comma { "comma" } else { "point" }),
             _ => return self.skip.map_or("auto".into(), |rows| rows.to_string()),
         };

@@ -79,6 +79,7 @@ impl<'a> Rows<'a> {
     }
 }
 
+/// Whether a quote opens a value, and none closes it at a delimiter or at the end of a line.
 fn has_bad_quote(raw: &[u8], delimiter: u8) -> bool {
     let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == delimiter || byte == b'\n');
     let mut quotes = memchr::memchr_iter(b'"', raw).peekable();
