@@ -13,6 +13,7 @@ pub struct Scanner<'s> {
     row: SmallVec<[Value; 8]>,
 }
 
+/// The end of the run of accepted bytes from `start`.
 fn run(bytes: &[u8], start: usize, accept: impl Fn(u8) -> bool) -> usize {
     start + bytes[start..].iter().take_while(|&&byte| accept(byte)).count()
 }
@@ -33,13 +34,19 @@ fn constant(text: &str, start: usize, symbols: &mut Symbols) -> Option<(Value, u
             let end = run(bytes, start + 1, |byte| byte.is_ascii_digit());
             let digits = start + usize::from(first == b'-');
             let padded = end > digits + 1 && bytes[digits] == b'0';
-            let int = text[start..end].parse().ok().filter(|_| !padded)?;
+            if padded {
+                return None;
+            }
+            let int = text[start..end].parse().ok()?;
             Some((symbols.number(Number::Int(int)), end))
         }
         quote @ (b'\'' | b'"') => {
             let plain = |byte| matches!(byte, b' '..=b'~') && byte != quote && byte != b'\\';
             let end = run(bytes, start + 1, plain);
-            let inner = text.get(start + 1..end).filter(|_| bytes.get(end) == Some(&quote))?;
+            if bytes.get(end) != Some(&quote) {
+                return None;
+            }
+            let inner = text.get(start + 1..end)?;
             Some((if quote == b'"' { symbols.string(inner) } else { symbols.name(inner) }, end + 1))
         }
         _ => None,

@@ -93,7 +93,8 @@ pub fn prolog_predicate(name: &str, arity: usize) -> Option<&'static str> {
             | "sum_list" | "maplist" | "var" | "nonvar" | "atom" | "number",
             _,
         ) => Some(
-            "of Prolog's library only member, append, length and between are built in; define it in the file",
+            "of Prolog's library only member, append, length and between are built in; \
+             define it in the file",
         ),
         ("false", 0) => Some("to rule something out, write a negative clause: `:- p(X).`"),
         _ => None,

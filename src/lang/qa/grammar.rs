@@ -45,8 +45,15 @@ pub enum Sentence<'s> {
     /// `#name item as alias, item, ...`
     Directive {
         name: &'s str,
-        items: Vec<(Node<'s>, Option<Node<'s>>)>,
+        items: Vec<Item<'s>>,
     },
+}
+
+/// `node`, or `node as alias`, in a directive.
+#[derive(Clone)]
+pub struct Item<'s> {
+    pub node: Node<'s>,
+    pub alias: Option<Node<'s>>,
 }
 
 fn node<'s>(kind: Kind<'s>, tokens: Tokens) -> Node<'s> {
@@ -81,52 +88,63 @@ fn alternatives<'s>(
 }
 
 fn term<'s>() -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
-    recursive(|term| {
-        let items = term.clone().separated_by(just(Token::Comma));
-        let arguments = items.clone().at_least(1).collect();
-        let call =
-            word().then(arguments.delimited_by(just(Token::Apply), just(Token::Close)).or_not());
-        let call = call.map(|(name, args)| args.map_or(Kind::Word(name), |a| Kind::Call(name, a)));
-        let list =
-            items.collect().then(just(Token::Bar).ignore_then(term.clone()).map(Box::new).or_not());
-        let list = list
-            .delimited_by(just(Token::OpenList), just(Token::CloseList))
-            .map(|(items, tail)| Kind::List(items, tail));
-        let open = select! { Token::Open | Token::Apply => () };
-        let primary = choice((call, literal_value(), list))
-            .map_with(|kind, e| node(kind, e.span()))
-            .or(alternatives(term.separated_by(just(Token::Comma)).at_least(1).collect())
-                .delimited_by(open, just(Token::Close)));
+    recursive(|term| with_operators(primary(term)))
+}
 
-        let sum = select! { Token::Operator(op @ (Operator::Add | Operator::Subtract)) => op };
-        let product = select! {
-            Token::Operator(op @ (Operator::Multiply | Operator::Divide | Operator::Quotient)) => op,
-            Token::Name("mod") => Operator::Modulo,
-        };
-        let comparator = select! { Token::Compare(c) => c, Token::Name("is") => Comparator::Equal };
-        let starts_goal = word().ignored().or(open).rewind();
-        let not = just(Token::Not).or(just(Token::Name("not")).then_ignore(starts_goal));
-        primary
-            .pratt((
-                prefix(6, just(Token::Operator(Operator::Subtract)), |_, inner, e| {
-                    node(Kind::Negative(Box::new(inner)), e.span())
-                }),
-                infix(left(5), product, |a, op, b, e| {
-                    node(Kind::Arithmetic(op, Box::new([a, b])), e.span())
-                }),
-                infix(left(4), sum, |a, op, b, e| {
-                    node(Kind::Arithmetic(op, Box::new([a, b])), e.span())
-                }),
-                infix(left(3), just(Token::DotDot), |a, _, b, e| {
-                    node(Kind::Range(Box::new([a, b])), e.span())
-                }),
-                infix(left(2), comparator, |a, comparator, b, e| {
-                    node(Kind::Compare(comparator, Box::new([a, b])), e.span())
-                }),
-                prefix(1, not, |_, inner, e| node(Kind::Not(Box::new(inner)), e.span())),
-            ))
-            .boxed()
-    })
+fn open<'s>() -> impl Parser<'s, &'s [Token<'s>], (), Extra> + Clone {
+    select! { Token::Open | Token::Apply => () }
+}
+
+/// A call, a value, a list, or goals in brackets.
+fn primary<'s>(
+    term: impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone,
+) -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
+    let items = term.clone().separated_by(just(Token::Comma));
+    let arguments = items.clone().at_least(1).collect();
+    let call = word().then(arguments.delimited_by(just(Token::Apply), just(Token::Close)).or_not());
+    let call = call.map(|(name, args)| args.map_or(Kind::Word(name), |a| Kind::Call(name, a)));
+    let list =
+        items.collect().then(just(Token::Bar).ignore_then(term.clone()).map(Box::new).or_not());
+    let list = list
+        .delimited_by(just(Token::OpenList), just(Token::CloseList))
+        .map(|(items, tail)| Kind::List(items, tail));
+    let bracketed = alternatives(term.separated_by(just(Token::Comma)).at_least(1).collect())
+        .delimited_by(open(), just(Token::Close));
+    choice((call, literal_value(), list)).map_with(|kind, e| node(kind, e.span())).or(bracketed)
+}
+
+fn with_operators<'s>(
+    primary: impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone + 's,
+) -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
+    let sum = select! { Token::Operator(op @ (Operator::Add | Operator::Subtract)) => op };
+    let product = select! {
+        Token::Operator(op @ (Operator::Multiply | Operator::Divide | Operator::Quotient)) => op,
+        Token::Name("mod") => Operator::Modulo,
+    };
+    let comparator = select! { Token::Compare(c) => c, Token::Name("is") => Comparator::Equal };
+    // `not` is an ordinary name unless a goal follows it.
+    let starts_goal = word().ignored().or(open()).rewind();
+    let not = just(Token::Not).or(just(Token::Name("not")).then_ignore(starts_goal));
+    primary
+        .pratt((
+            prefix(6, just(Token::Operator(Operator::Subtract)), |_, inner, e| {
+                node(Kind::Negative(Box::new(inner)), e.span())
+            }),
+            infix(left(5), product, |a, op, b, e| {
+                node(Kind::Arithmetic(op, Box::new([a, b])), e.span())
+            }),
+            infix(left(4), sum, |a, op, b, e| {
+                node(Kind::Arithmetic(op, Box::new([a, b])), e.span())
+            }),
+            infix(left(3), just(Token::DotDot), |a, _, b, e| {
+                node(Kind::Range(Box::new([a, b])), e.span())
+            }),
+            infix(left(2), comparator, |a, comparator, b, e| {
+                node(Kind::Compare(comparator, Box::new([a, b])), e.span())
+            }),
+            prefix(1, not, |_, inner, e| node(Kind::Not(Box::new(inner)), e.span())),
+        ))
+        .boxed()
 }
 
 /// `(isChild *a *x)`. Followed by an operator, the same tokens are arithmetic: `(X - 1) < Y`.
@@ -158,7 +176,9 @@ pub fn sentence<'s>() -> impl Parser<'s, &'s [Token<'s>], Sentence<'s>, Extra> {
 
     let body = alternatives(goal.clone().separated_by(and).at_least(1).collect()).boxed();
     let query = just(Token::Ask).ignore_then(body.clone());
-    let item = term().then(just(Token::Name("as")).ignore_then(term()).or_not());
+    let item = term()
+        .then(just(Token::Name("as")).ignore_then(term()).or_not())
+        .map(|(node, alias)| Item { node, alias });
     let directive = select! { Token::Directive(name) => name }
         .then(item.separated_by(just(Token::Comma)).collect())
         .map(|(name, items)| Sentence::Directive { name, items });

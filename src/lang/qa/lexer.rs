@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::str::Chars;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
@@ -47,8 +48,8 @@ pub struct Lexer<'s> {
     position: usize,
     /// After the arrow, `X<-1` is a comparison and not a second arrow.
     in_body: bool,
-    /// The last token, and where it ended.
-    previous: (Token<'s>, usize),
+    previous: Token<'s>,
+    previous_end: usize,
     binder: Binder,
 }
 
@@ -165,7 +166,8 @@ pub fn normalized(text: &str) -> Cow<'_, str> {
 
 /// Reads the escapes between quotes. An error is the escape that is not understood.
 pub fn unescape(raw: &str, quote: char) -> Result<String, String> {
-    let (mut text, mut chars) = (String::new(), raw.chars());
+    let mut text = String::new();
+    let mut chars = raw.chars();
     while let Some(c) = chars.next() {
         if c == quote {
             chars.next();
@@ -175,7 +177,7 @@ pub fn unescape(raw: &str, quote: char) -> Result<String, String> {
     Ok(normalized(&text).into_owned())
 }
 
-fn escaped(chars: &mut std::str::Chars) -> Result<char, String> {
+fn escaped(chars: &mut Chars) -> Result<char, String> {
     match chars.next().unwrap_or(' ') {
         'n' => Ok('\n'),
         't' => Ok('\t'),
@@ -183,8 +185,10 @@ fn escaped(chars: &mut std::str::Chars) -> Result<char, String> {
         c @ ('\\' | '\'' | '"') => Ok(c),
         'u' => {
             let digits: String = chars.take(4).collect();
-            let code = u32::from_str_radix(&digits, 16).ok().filter(|_| digits.len() == 4);
-            code.and_then(char::from_u32).ok_or(format!("\\u{digits}"))
+            match u32::from_str_radix(&digits, 16).ok().and_then(char::from_u32) {
+                Some(c) if digits.len() == 4 => Ok(c),
+                _ => Err(format!("\\u{digits}")),
+            }
         }
         other => Err(format!("\\{other}")),
     }
@@ -192,7 +196,14 @@ fn escaped(chars: &mut std::str::Chars) -> Result<char, String> {
 
 impl<'s> Lexer<'s> {
     pub fn new(text: &'s str) -> Self {
-        Self { text, position: 0, in_body: false, previous: (Token::Dot, 0), binder: Binder::None }
+        Self {
+            text,
+            position: 0,
+            in_body: false,
+            previous: Token::Dot,
+            previous_end: 0,
+            binder: Binder::None,
+        }
     }
 
     pub fn in_query(text: &'s str) -> Self {
@@ -231,33 +242,29 @@ impl<'s> Lexer<'s> {
         }
     }
 
-    fn touches_operand(&self) -> bool {
-        let operand = matches!(
-            self.previous.0,
-            Token::Name(_)
-                | Token::Var(_)
-                | Token::Number(_)
-                | Token::Quoted(_)
-                | Token::Iri(_)
-                | Token::Close
-        );
-        operand && self.previous.1 == self.position
+    fn follows_name(&self) -> bool {
+        matches!(self.previous, Token::Name(_) | Token::Var(_) | Token::Quoted(_) | Token::Iri(_))
     }
 
+    /// Whether an operand ends right here. Then `*` multiplies and `<` compares.
+    fn touches_operand(&self) -> bool {
+        let is_operand =
+            self.follows_name() || matches!(self.previous, Token::Number(_) | Token::Close);
+        is_operand && self.previous_end == self.position
+    }
+
+    /// The token that `rest` starts with, and its length.
     fn token(&self, rest: &'s str, first: char) -> (Token<'s>, usize) {
         let after = &rest[first.len_utf8()..];
         let word_follows = || after.starts_with(starts_word);
-        if let Some(length) = iri_length(rest).filter(|_| !self.touches_operand()) {
+        if let Some(length) = iri_length(rest)
+            && !self.touches_operand()
+        {
             return (Token::Iri(&rest[..length]), length);
         }
         match first {
-            '(' => {
-                let named = matches!(
-                    self.previous.0,
-                    Token::Name(_) | Token::Var(_) | Token::Quoted(_) | Token::Iri(_)
-                );
-                (if named && self.touches_operand() { Token::Apply } else { Token::Open }, 1)
-            }
+            '(' if self.follows_name() && self.touches_operand() => (Token::Apply, 1),
+            '(' => (Token::Open, 1),
             '\'' | '"' => quoted(rest, first),
             '0'..='9' => match &rest[..number_length(rest)] {
                 digits if is_zero_padded(digits) => (Token::Name(digits), digits.len()),
@@ -272,17 +279,19 @@ impl<'s> Lexer<'s> {
             '<' if !self.in_body && after.starts_with('-') => (Token::If, 2),
             _ if starts_word(first) => {
                 let word = &rest[..word_length(rest)];
-                (
-                    if starts_variable(first) { Token::Var(word) } else { Token::Name(word) },
-                    word.len(),
-                )
+                let token =
+                    if starts_variable(first) { Token::Var(word) } else { Token::Name(word) };
+                (token, word.len())
             }
-            _ => comment(rest).unwrap_or_else(|| {
-                let known = PUNCTUATION.iter().find(|(spelling, _)| rest.starts_with(spelling));
-                known
-                    .map_or((Token::Other(first), first.len_utf8()), |(s, token)| (*token, s.len()))
-            }),
+            _ => comment(rest).unwrap_or_else(|| punctuation(rest, first)),
         }
+    }
+}
+
+fn punctuation(rest: &str, first: char) -> (Token<'static>, usize) {
+    match PUNCTUATION.iter().find(|(spelling, _)| rest.starts_with(spelling)) {
+        Some((spelling, token)) => (*token, spelling.len()),
+        None => (Token::Other(first), first.len_utf8()),
     }
 }
 
@@ -319,10 +328,8 @@ fn quoted(rest: &str, quote: char) -> (Token<'_>, usize) {
             chars.next_if(|&(_, next)| next != '\n');
         } else if c == quote && chars.next_if(|&(_, next)| next == quote).is_none() {
             let inner = &rest[1..index];
-            return (
-                if quote == '"' { Token::Str(inner) } else { Token::Quoted(inner) },
-                index + 1,
-            );
+            let token = if quote == '"' { Token::Str(inner) } else { Token::Quoted(inner) };
+            return (token, index + 1);
         }
     }
     (Token::Unclosed, rest.len())
@@ -333,16 +340,16 @@ impl<'s> Iterator for Lexer<'s> {
 
     fn next(&mut self) -> Option<Self::Item> {
         self.skip_white_space();
-        let (start, rest) = (self.position, &self.text[self.position..]);
-        let (token, length) = self.token(rest, rest.chars().next()?);
-        let token = if token == Token::Dot && self.binder == Binder::Bound {
-            Token::Other('.')
-        } else {
-            token
-        };
-        self.binder = self.binder.after(token, self.previous.0);
+        let start = self.position;
+        let rest = &self.text[self.position..];
+        let (mut token, length) = self.token(rest, rest.chars().next()?);
+        if token == Token::Dot && self.binder == Binder::Bound {
+            token = Token::Other('.');
+        }
+        self.binder = self.binder.after(token, self.previous);
         self.position += length;
-        self.previous = (token, self.position);
+        self.previous = token;
+        self.previous_end = self.position;
         match token {
             Token::If | Token::Ask => self.in_body = true,
             Token::Dot => self.in_body = false,

@@ -27,19 +27,17 @@ pub fn has(pred: Pred, symbols: &Symbols) -> bool {
 
 /// The clauses of a predicate that the library [`has`].
 pub fn define(pred: Pred, symbols: &mut Symbols) -> Vec<Arc<Clause>> {
-    let (name, arity) = (symbols.pred_name(pred).to_string(), symbols.arity(pred));
+    let name = symbols.pred_name(pred).to_string();
+    let arity = symbols.arity(pred);
     if name == "length" || name == "between" {
         let body = vec![Literal::Atom(Atom::general(symbols.builtin(&name, arity, call), arity))];
         let vars = ["A", "B", "C"][..arity].iter().map(|name| symbols.name(name)).collect();
-        return vec![Arc::new(Clause {
-            heads: vec![Atom::general(pred, arity)],
-            body,
-            vars,
-            place: None,
-        })];
+        let heads = vec![Atom::general(pred, arity)];
+        return vec![Arc::new(Clause { heads, body, vars, place: None })];
     }
     let budget = Budget::default();
     let mut reader = Reader::new(symbols, &budget);
+    // Only a budget could stop the reading, and this one has no limits.
     let _ = reader.read_text("library.qa", Origin::Text, CLAUSES, &ReadOptions::default());
     let own = reader
         .units
@@ -49,6 +47,7 @@ pub fn define(pred: Pred, symbols: &mut Symbols) -> Vec<Arc<Clause>> {
     own.map(|clause| Arc::new(Clause { place: None, ..(**clause).clone() })).collect()
 }
 
+/// `between/3` and `length/2`, told apart by their numbers of arguments.
 fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Called {
     let integers: Vec<Option<i64>> = args.iter().map(|&arg| symbols.integer(arg)).collect();
     match (args, &integers[..]) {
@@ -58,27 +57,21 @@ fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Called
         (&[from, to, _], &[Some(low), Some(high), _])
             if high.saturating_sub(low) < LONGEST_RANGE =>
         {
-            Called::Rows(
-                (low..=high)
-                    .map(|number| vec![from, to, symbols.number(Number::Int(number))])
-                    .collect(),
-            )
+            let row = |number| vec![from, to, symbols.number(Number::Int(number))];
+            Called::Rows((low..=high).map(row).collect())
         }
         (&[list, _], _) if let Some(items) = symbols.items(list) => {
             Called::Rows(vec![vec![list, symbols.number(Number::Int(items.len() as i64))]])
         }
+        (_, &[_, Some(..0)]) => Called::Rows(Vec::new()),
         (&[_, length], &[_, Some(count)]) if count < LONGEST_RANGE => {
             let items: Vec<Value> =
-                (0..count.max(0) as u32).map(|index| symbols.variable(index)).collect();
-            Called::Rows(
-                (count >= 0)
-                    .then(|| vec![symbols.list(&items, None), length])
-                    .into_iter()
-                    .collect(),
-            )
+                (0..count as u32).map(|index| symbols.variable(index)).collect();
+            Called::Rows(vec![vec![symbols.list(&items, None), length]])
         }
         _ if last => Called::Unknown(format!(
-            "`{name}` was called without the values it needs, or for more than {LONGEST_RANGE} items"
+            "`{name}` was called without the values it needs, \
+             or for more than {LONGEST_RANGE} items"
         )),
         _ => Called::Wait,
     }

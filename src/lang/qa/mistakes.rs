@@ -1,6 +1,9 @@
 //! Why a statement does not parse, in a student's words. The grammar says only where it gave up.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use smallvec::SmallVec;
 
 use super::lexer::Token;
 use super::statements::Tokenized;
@@ -12,7 +15,7 @@ const MAX_OPERATORS: usize = 200;
 
 pub fn too_complex(statement: Tokenized, source: &Arc<Source>) -> Option<Diagnostic> {
     // The operators met so far in the current item, for each bracket that is open.
-    let mut operators = smallvec::SmallVec::<[usize; 8]>::from_slice(&[0]);
+    let mut operators = SmallVec::<[usize; 8]>::from_slice(&[0]);
     for (token, bytes) in statement.tokens.iter().zip(statement.bytes) {
         let depth = operators.len() - 1;
         match token {
@@ -52,6 +55,7 @@ pub fn explain(statement: Tokenized, at: usize, source: &Arc<Source>) -> Diagnos
 
 struct Context<'a> {
     statement: Tokenized<'a>,
+    /// The token at which the grammar gave up.
     at: usize,
     source: &'a Arc<Source>,
 }
@@ -66,6 +70,30 @@ fn starts_operand(token: Token) -> bool {
     matches!(token, Name(_) | Var(_) | Iri(_) | Quoted(_) | Str(_) | Number(_) | Open)
 }
 
+/// What is wrong with a character that is no token, and what to do.
+fn stray_character(c: char) -> (String, &'static str) {
+    match c {
+        '‘' | '’' | '“' | '”' | '„' | '`' | '´' => (
+            format!("`{c}` is a typographic quote, as word processors and slides make them"),
+            "retype it as a straight quote, ' or \"",
+        ),
+        '–' | '—' | '‐' | '‑' => (
+            format!("`{c}` is a typographic dash, as word processors and slides make them"),
+            "retype it as a plain `-`",
+        ),
+        '?' => ("`?` does not make a query".into(), "start a query with `?-` and end it with `.`"),
+        ':' => {
+            ("`:` is not an arrow".into(), "write a rule as `head :- body.`, with no space in `:-`")
+        }
+        '&' | '∧' => ("\"and\" is written as a comma".into(), "write `p(X), q(X)`"),
+        '#' => ("`#` does not start a comment".into(), "start a comment with `%`"),
+        _ => (
+            format!("`{c}` (U+{:04X}) has no meaning here", u32::from(c)),
+            "to use it in a name, put the name in quotes: 'like this'",
+        ),
+    }
+}
+
 impl Context<'_> {
     fn found(&self) -> Option<Token<'_>> {
         self.statement.tokens.get(self.at).copied()
@@ -75,8 +103,13 @@ impl Context<'_> {
         self.statement.tokens[..self.at].last().copied()
     }
 
+    /// Past the last token, the last one stands in.
+    fn bytes(&self, token: usize) -> Range<usize> {
+        self.statement.bytes[token.min(self.statement.bytes.len() - 1)].clone()
+    }
+
     fn text(&self, token: usize) -> &str {
-        &self.source.text[self.statement.bytes[token].clone()]
+        &self.source.text[self.bytes(token)]
     }
 
     fn error(
@@ -85,8 +118,7 @@ impl Context<'_> {
         message: impl Into<String>,
         help: impl Into<String>,
     ) -> Diagnostic {
-        let bytes = self.statement.bytes[token.min(self.statement.bytes.len() - 1)].clone();
-        Diagnostic::error(message).at(self.source, bytes).help(help)
+        Diagnostic::error(message).at(self.source, self.bytes(token)).help(help)
     }
 
     /// The innermost bracket that is open where the grammar gave up.
@@ -112,31 +144,7 @@ impl Context<'_> {
                 "this quote is not closed on its line".into(),
                 "close it; a quote inside a quoted text is written twice, as in 'it''s'",
             ),
-            Token::Other(c @ ('‘' | '’' | '“' | '”' | '„' | '`' | '´')) => (
-                format!("`{c}` is a typographic quote, as word processors and slides make them"),
-                "retype it as a straight quote, ' or \"",
-            ),
-            Token::Other(c @ ('–' | '—' | '‐' | '‑')) => (
-                format!("`{c}` is a typographic dash, as word processors and slides make them"),
-                "retype it as a plain `-`",
-            ),
-            Token::Other('?') => {
-                ("`?` does not make a query".into(), "start a query with `?-` and end it with `.`")
-            }
-            Token::Other(':') => (
-                "`:` is not an arrow".into(),
-                "write a rule as `head :- body.`, with no space in `:-`",
-            ),
-            Token::Other('&' | '∧') => {
-                ("\"and\" is written as a comma".into(), "write `p(X), q(X)`")
-            }
-            Token::Other('#') => {
-                ("`#` does not start a comment".into(), "start a comment with `%`")
-            }
-            Token::Other(c) => (
-                format!("`{c}` (U+{:04X}) has no meaning here", u32::from(c)),
-                "to use it in a name, put the name in quotes: 'like this'",
-            ),
+            Token::Other(c) => stray_character(c),
             Token::Operator(Operator::Quotient) if at == 0 => {
                 ("`//` does not start a comment".into(), "start a comment with `%`")
             }
@@ -173,19 +181,27 @@ impl Context<'_> {
             .label("it should come after this")
     }
 
+    /// The text between the previous token and the one found.
+    fn gap(&self) -> &str {
+        &self.source.text[self.bytes(self.at - 1).end..self.bytes(self.at).start]
+    }
+
+    /// Whether the token found opens a line as a new statement would.
+    fn starts_statement(&self, found: Token) -> bool {
+        let is_opener = matches!(found, Token::If | Token::Ask | Token::Directive(_));
+        let indented = self.gap().ends_with([' ', '\t']);
+        self.gap().contains('\n') && (is_opener || starts_operand(found) && !indented)
+    }
+
     fn missing_separator(&self) -> Option<Diagnostic> {
         let previous = self.previous().filter(|&token| ends_operand(token))?;
         let Some(found) = self.found() else { return Some(self.missing_stop()) };
-        let bytes = self.statement.bytes;
-        let new_line =
-            self.source.text[bytes[self.at - 1].end..bytes[self.at].start].contains('\n');
-        let starts_statement = matches!(found, Token::If | Token::Ask | Token::Directive(_));
-        let indented = self.source.text[..bytes[self.at].start].ends_with([' ', '\t']);
         let outside = self.open_bracket().is_none();
-        if outside && new_line && (starts_statement || starts_operand(found) && !indented) {
+        if outside && self.starts_statement(found) {
             return Some(self.missing_stop());
         }
-        let (before, here) = (self.text(self.at - 1), self.text(self.at));
+        let before = self.text(self.at - 1);
+        let here = self.text(self.at);
         let (message, help) = match (previous, found) {
             (Token::Name(_) | Token::Var(_), Token::Open) => (
                 format!("a space parts `{before}` from its arguments"),
@@ -195,7 +211,7 @@ impl Context<'_> {
                 format!("`{here}` is a variable, and nothing joins it to `{before}`"),
                 format!("put a comma between them; to multiply, write `* {name}` with a space"),
             ),
-            (Token::Number(_), _) if bytes[self.at - 1].end == bytes[self.at].start => (
+            (Token::Number(_), _) if self.gap().is_empty() => (
                 "a name cannot start with a digit".into(),
                 format!("put it in quotes: '{before}{here}'"),
             ),
@@ -238,10 +254,7 @@ impl Context<'_> {
             ),
             _ => self.error(
                 at,
-                format!(
-                    "`{}` cannot stand here",
-                    self.text(at.min(self.statement.bytes.len() - 1))
-                ),
+                format!("`{}` cannot stand here", self.text(at)),
                 "a statement is a fact `p(a).`, a rule `p(X) :- q(X).` or a query `?- p(X).`",
             ),
         }

@@ -22,7 +22,7 @@ pub use statements::{Completeness, completeness};
 
 use super::{Reader, csv};
 use crate::logic::{Diagnostic, Source, Stop};
-use lexer::Lexer;
+use lexer::{Lexer, Token};
 use lower::Lowering;
 use statements::Batch;
 
@@ -35,30 +35,55 @@ pub struct Input {
 
 /// Adds the text's unit to the reader, and gives the files that it asks for.
 pub fn read(source: &Arc<Source>, reader: &mut Reader) -> Result<Vec<Input>, Stop> {
-    read_with(source, reader, true)
+    if source.text.contains("#const") {
+        read_constants_first(source, reader)
+    } else {
+        read_in_order(source, reader, Route::FastFacts)
+    }
 }
 
-fn read_with(source: &Arc<Source>, reader: &mut Reader, fast: bool) -> Result<Vec<Input>, Stop> {
+#[derive(Clone, Copy, PartialEq)]
+enum Route {
+    FastFacts,
+    /// What the fast path is tested against.
+    #[cfg(test)]
+    GrammarOnly,
+}
+
+/// A `#const` holds for the whole text. The fast path knows no constants, so it is not taken.
+fn read_constants_first(source: &Arc<Source>, reader: &mut Reader) -> Result<Vec<Input>, Stop> {
     let budget = reader.budget;
     let mut lowering = Lowering::new(source, reader);
-    let (mut lexer, mut batch) = (Lexer::new(&source.text), Batch::default());
-    let mut scanner = facts::Scanner::default();
-    // A `#const` holds for the whole text, so those are read first.
-    if source.text.contains("#const") {
-        let (mut constants, mut lexer) = (Batch::default(), lexer.clone());
-        while lexer.skip_blanks() {
-            let is_constant =
-                matches!(lexer.clone().next(), Some((lexer::Token::Directive("const"), _)));
-            if is_constant { &mut constants } else { &mut batch }
-                .take_statement(&mut lexer, budget)?;
-        }
-        constants.parse(&mut lowering)?;
-        batch.parse(&mut lowering)?;
-        return Ok(lowering.finish());
+    let mut lexer = Lexer::new(&source.text);
+    let mut constants = Batch::default();
+    let mut others = Batch::default();
+    while lexer.skip_blanks() {
+        let batch = match lexer.clone().next() {
+            Some((Token::Directive("const"), _)) => &mut constants,
+            _ => &mut others,
+        };
+        batch.take_statement(&mut lexer, budget)?;
     }
+    constants.parse(&mut lowering)?;
+    others.parse(&mut lowering)?;
+    Ok(lowering.finish())
+}
+
+fn read_in_order(
+    source: &Arc<Source>,
+    reader: &mut Reader,
+    route: Route,
+) -> Result<Vec<Input>, Stop> {
+    let budget = reader.budget;
+    let mut lowering = Lowering::new(source, reader);
+    let mut lexer = Lexer::new(&source.text);
+    let mut batch = Batch::default();
+    let mut scanner = facts::Scanner::default();
     while lexer.skip_blanks() {
         budget.spend(10)?;
-        if fast && let Some(end) = scanner.scan(&source.text, lexer.offset(), &mut lowering) {
+        if route == Route::FastFacts
+            && let Some(end) = scanner.scan(&source.text, lexer.offset(), &mut lowering)
+        {
             lexer.resume_at(end);
             continue;
         }
@@ -76,7 +101,8 @@ fn read_with(source: &Arc<Source>, reader: &mut Reader, fast: bool) -> Result<Ve
 pub fn read_query(source: &Arc<Source>, reader: &mut Reader) -> Result<(), Stop> {
     let budget = reader.budget;
     let mut lowering = Lowering::new(source, reader);
-    let (mut lexer, mut batch) = (Lexer::in_query(&source.text), Batch::default());
+    let mut lexer = Lexer::in_query(&source.text);
+    let mut batch = Batch::default();
     batch.take_query(&mut lexer, budget)?;
     batch.parse(&mut lowering)?;
     if lexer.skip_blanks() {
@@ -94,14 +120,15 @@ mod tests {
 
     use super::*;
     use crate::logic::source::Origin;
-    use crate::logic::{Budget, Symbols};
+    use crate::logic::{Budget, Clause, Symbols};
 
-    fn reading(text: &str, fast: bool) -> (Vec<String>, Vec<String>) {
+    fn reading(text: &str, route: Route) -> (Vec<String>, Vec<String>) {
         let source = Arc::new(Source::new("t.qa", Origin::Text, text.into()));
-        let (mut symbols, budget) = (Symbols::default(), Budget::default());
+        let mut symbols = Symbols::default();
+        let budget = Budget::default();
         let mut reader = Reader::new(&mut symbols, &budget);
-        read_with(&source, &mut reader, fast).unwrap();
-        let spell = |c: Arc<crate::logic::Clause>| {
+        read_in_order(&source, &mut reader, route).unwrap();
+        let spell = |c: Arc<Clause>| {
             format!("{}: {}", c.place.unwrap().offset, write::clause(reader.symbols, &c))
         };
         let messages = reader.diagnostics.iter().map(|d| d.message.clone());
@@ -159,9 +186,11 @@ mod tests {
         })]
 
         #[test]
-        fn the_fast_path_reads_what_the_grammar_reads(facts in prop::collection::vec(near_fact(), 1..4)) {
+        fn the_fast_path_reads_what_the_grammar_reads(
+            facts in prop::collection::vec(near_fact(), 1..4)
+        ) {
             let text = facts.concat();
-            prop_assert_eq!(reading(&text, true), reading(&text, false));
+            prop_assert_eq!(reading(&text, Route::FastFacts), reading(&text, Route::GrammarOnly));
         }
     }
 }

@@ -31,12 +31,17 @@ impl Tokenized<'_> {
     pub fn whole(&self) -> Range<usize> {
         self.span(0..self.tokens.len())
     }
+
+    pub fn is_query(&self) -> bool {
+        self.tokens.first() == Some(&Token::Ask)
+    }
 }
 
 #[derive(Default)]
 pub struct Batch<'s> {
     tokens: Vec<Token<'s>>,
     bytes: Vec<Range<usize>>,
+    /// For each statement, the position after its last token.
     ends: Vec<usize>,
 }
 
@@ -87,7 +92,8 @@ impl<'s> Batch<'s> {
         if self.ends.is_empty() {
             return Ok(());
         }
-        let (parser, source) = (sentence(), lowering.source());
+        let parser = sentence();
+        let source = lowering.source();
         let starts = std::iter::once(0).chain(self.ends.iter().copied());
         for (start, &end) in starts.zip(&self.ends) {
             let statement =
@@ -96,13 +102,15 @@ impl<'s> Batch<'s> {
                 continue;
             }
             if is_formula(statement) {
-                let added = lowering.add_formula(statement);
-                added.err().into_iter().for_each(|error| lowering.report(error));
+                if let Err(error) = lowering.add_formula(statement) {
+                    lowering.report(error);
+                }
                 continue;
             }
-            let refusal = mistakes::too_complex(statement, source);
-            let refusal = refusal.or_else(|| mistakes::spaced_arguments(statement, source));
-            if let Some(refusal) = refusal.or_else(|| foreign::construct(statement, source)) {
+            let refusal = mistakes::too_complex(statement, source)
+                .or_else(|| mistakes::spaced_arguments(statement, source))
+                .or_else(|| foreign::construct(statement, source));
+            if let Some(refusal) = refusal {
                 lowering.report(refusal);
                 continue;
             }
@@ -129,7 +137,10 @@ pub enum Completeness {
 
 /// Whether an entry at the prompt needs another line.
 pub fn completeness(text: &str) -> Completeness {
-    let (mut depth, mut first, mut last) = (0, None, Token::Dot);
+    let mut depth = 0;
+    // The first token of the last statement.
+    let mut first = None;
+    let mut last = Token::Dot;
     for (token, bytes) in Lexer::new(text).filter(|(token, _)| *token != Token::Comment) {
         match token {
             Token::Unclosed if text[bytes].starts_with("/*") => return Completeness::Unfinished,

@@ -1,16 +1,14 @@
 //! `#symbols`, `#input`, `#show`, `#const`, and Prolog's declarations.
 
-use super::{Lowered, Lowering, bytes_of};
+use super::{Lowered, Lowering, Read, Scope, bytes_of};
 use crate::lang::csv;
 use crate::lang::qa::Input;
-use crate::lang::qa::grammar::{Kind, Node};
+use crate::lang::qa::grammar::{Item, Kind, Node};
 use crate::lang::qa::lexer::Token;
 use crate::lang::qa::statements::Tokenized;
 use crate::lang::qa::write;
 use crate::logic::diagnostic::nearest;
 use crate::logic::{Comparator, Constant, Diagnostic, Operator, Pred, Role};
-
-type Item<'s> = (Node<'s>, Option<Node<'s>>);
 
 impl Lowering<'_, '_> {
     pub(super) fn add_directive(&mut self, name: &str, items: &[Item], at: Tokenized) -> Lowered {
@@ -19,7 +17,7 @@ impl Lowering<'_, '_> {
             ("input", _) => return self.add_input(items, at),
             ("const", _) => return self.add_constants(items, at),
             ("show", _) => {
-                let preds = self.signatures(items.iter().map(|item| &item.0), at)?;
+                let preds = self.signatures(items.iter().map(|item| &item.node), at)?;
                 self.unit.shown.get_or_insert_default().extend(preds);
                 return Ok(());
             }
@@ -35,9 +33,8 @@ impl Lowering<'_, '_> {
     }
 
     fn add_symbols(&mut self, items: &[Item], statement: Tokenized) -> Lowered {
-        let mut scope =
-            super::Scope::new(self.source, statement, self.reader.symbols, &self.defined);
-        for (symbol, alias) in items {
+        let mut scope = Scope::new(self.source, statement, self.reader.symbols, &self.defined);
+        for Item { node: symbol, alias } in items {
             if let Some(alias) = alias {
                 return Err(scope.error(alias, "#symbols takes no `as`").help("list the names"));
             }
@@ -51,7 +48,7 @@ impl Lowering<'_, '_> {
         &mut self,
         items: impl Iterator<Item = &'n Node<'s>>,
         statement: Tokenized,
-    ) -> Result<Vec<Pred>, Diagnostic> {
+    ) -> Read<Vec<Pred>> {
         let mut preds = Vec::new();
         for item in items {
             let mut scope = self.scope(statement);
@@ -59,11 +56,12 @@ impl Lowering<'_, '_> {
                 .error(item, "a predicate is named here with its number of arguments")
                 .help("write it as in `parent/2`");
             match &item.kind {
-                Kind::And(inner) | Kind::List(inner, None) => preds.extend(
-                    self.signatures(inner.iter().collect::<Vec<_>>().into_iter(), statement)?,
-                ),
+                Kind::And(inner) | Kind::List(inner, None) => {
+                    preds.extend(self.signatures(inner.iter(), statement)?)
+                }
                 Kind::Arithmetic(Operator::Divide, sides) => {
-                    let (name, arity) = (scope.constant(&sides[0])?, scope.constant(&sides[1])?);
+                    let name = scope.constant(&sides[0])?;
+                    let arity = scope.constant(&sides[1])?;
                     let arity = scope
                         .symbols
                         .integer(arity)
@@ -78,7 +76,7 @@ impl Lowering<'_, '_> {
     }
 
     fn add_constants(&mut self, items: &[Item], statement: Tokenized) -> Lowered {
-        for (item, _) in items {
+        for Item { node: item, .. } in items {
             let mut scope = self.scope(statement);
             let misuse =
                 scope.error(item, "#const gives a name a value").help("write `#const n = 8.`");
@@ -90,7 +88,7 @@ impl Lowering<'_, '_> {
         Ok(())
     }
 
-    fn text_of(&mut self, node: &Node, statement: Tokenized) -> Result<String, Diagnostic> {
+    fn text_of(&mut self, node: &Node, statement: Tokenized) -> Read<String> {
         let value = self.scope(statement).constant(node)?;
         Ok(match self.reader.symbols.get(value) {
             Constant::Name(text) | Constant::Str(text) => text.into(),
@@ -104,18 +102,18 @@ impl Lowering<'_, '_> {
             let example = "write `#input \"people.csv\" as person, header = yes.`";
             Diagnostic::error(message).at(source, bytes).help(example)
         };
-        let Some(((file, alias), options)) = items.split_first() else {
+        let Some((Item { node: file, alias }, options)) = items.split_first() else {
             return Err(misuse("#input needs a file".into(), statement.whole()));
         };
         let predicate = alias.as_ref().map(|alias| self.text_of(alias, statement)).transpose()?;
         let mut csv = csv::Options { predicate, ..csv::Options::default() };
-        for (option, alias) in options {
+        for Item { node: option, alias } in options {
             let bytes = bytes_of(option, statement);
             let (Kind::Compare(Comparator::Equal, sides), None) = (&option.kind, alias) else {
                 return Err(misuse("an option has the form `name = value`".into(), bytes));
             };
-            let (name, value) =
-                (self.text_of(&sides[0], statement)?, self.text_of(&sides[1], statement)?);
+            let name = self.text_of(&sides[0], statement)?;
+            let value = self.text_of(&sides[1], statement)?;
             csv.set(&name, &value).map_err(|message| misuse(message, bytes))?;
         }
         let path = self.text_of(file, statement)?;

@@ -1,67 +1,67 @@
 //! Statements that are formulas of first-order logic or axioms of description logic. Each holds a
 //! token that no clause may hold, so no clause is ever taken for one.
 
+use std::sync::Arc;
+
 use super::{Lowered, Lowering};
 use crate::lang::formula::grammar::{self, Node, Tag};
 use crate::lang::formula::{self, Formula, Reader, Term};
 use crate::lang::qa::lexer::Token;
 use crate::lang::qa::statements::Tokenized;
 use crate::lang::syntax::{self, Read};
-use crate::logic::{Comparator, Operator};
+use crate::logic::{Comparator, Operator, Source};
 
-const FORM: &str = "a formula is written as in `forall X: man(X) & ~god(X) -> exists Y: mother(X, Y).`, an axiom as in `Man <: some hasMother.Woman.`";
+const FORM: &str = "a formula is written as in \
+    `forall X: man(X) & ~god(X) -> exists Y: mother(X, Y).`, \
+    an axiom as in `Man <: some hasMother.Woman.`";
+const MINUS: Token = Token::Operator(Operator::Subtract);
+const GREATER: Token = Token::Compare(Comparator::Greater);
 
 pub fn is_formula(statement: Tokenized) -> bool {
     let tokens = statement.tokens;
-    let is_clause = tokens.iter().enumerate().any(|(at, token)| {
-        *token == Token::If && tokens.get(at + 1) != Some(&Token::Compare(Comparator::Greater))
-    });
-    let is_sign = |at: usize| match tokens[at..] {
-        [Token::Other(sign), ..] => {
-            "~&¬∧∨→↔∀∃⊑≡⊓⊔⊤⊥.".contains(sign)
-                || sign == ':' && at > 0 && !matches!(tokens.get(at + 1), Some(Token::Operator(_)))
-        }
-        [
-            Token::Operator(Operator::Subtract) | Token::If,
-            Token::Compare(Comparator::Greater),
-            ..,
-        ] => !tokens[..at].ends_with(&[Token::Operator(Operator::Subtract)]),
+    !has_rule_arrow(tokens)
+        && !is_rule_with_slip(tokens)
+        && !tokens.contains(&Token::Semicolon)
+        && !is_foreign(tokens)
+        && (0..tokens.len()).any(|at| is_formula_sign(tokens, at))
+}
+
+/// The lexer reads `<->` as the arrow `<-` and a `>`, so that one does not count.
+fn has_rule_arrow(tokens: &[Token]) -> bool {
+    (0..tokens.len()).any(|at| tokens[at] == Token::If && tokens.get(at + 1) != Some(&GREATER))
+}
+
+/// `wet : rain.` is a rule with a slip far more often than an assertion.
+fn is_rule_with_slip(tokens: &[Token]) -> bool {
+    use Token::{Apply, Close, Comma, Dot, Name, Other};
+    matches!(
+        tokens,
+        [Name(_), Other(':'), Name(_), Dot | Comma | Apply, ..]
+            | [Name(_), Apply, .., Close, Other(':'), Name(_), Apply, _, Close, Dot]
+    )
+}
+
+/// Constructs of answer set programming share signs with formulas, and have messages of their own.
+fn is_foreign(tokens: &[Token]) -> bool {
+    matches!(tokens, [Token::Other(':'), ..] | [Token::Directive(_), ..])
+        || tokens.contains(&Token::Other('{'))
+}
+
+fn is_formula_sign(tokens: &[Token], at: usize) -> bool {
+    match tokens[at..] {
+        // `: -` is an arrow with a space in it.
+        [Token::Other(':'), Token::Operator(_), ..] => false,
+        [Token::Other(':'), ..] => at > 0,
+        [Token::Other(sign), ..] => "~&¬∧∨→↔∀∃⊑≡⊓⊔⊤⊥.".contains(sign),
+        // `->` and `<->`, but not Prolog's `-->`.
+        [MINUS | Token::If, GREATER, ..] => !tokens[..at].ends_with(&[MINUS]),
         [Token::Ask, Token::Var(name), Token::Dot] => name != "_",
         [Token::Bar, ..] => tokens[0] == Token::Ask && !tokens.contains(&Token::OpenList),
         [Token::Name("transitive" | "role"), Token::Name(name), ..] => {
             at == 0 && !["is", "mod"].contains(&name)
         }
         _ => false,
-    };
-    let is_foreign = matches!(tokens, [Token::Other(':'), ..] | [Token::Directive(_), ..])
-        || tokens.contains(&Token::Other('{'));
-    // `wet : rain.` is a rule with a slip far more often than an assertion.
-    let is_slip = matches!(
-        tokens,
-        [
-            Token::Name(_),
-            Token::Other(':'),
-            Token::Name(_),
-            Token::Dot | Token::Comma | Token::Apply,
-            ..
-        ] | [
-            Token::Name(_),
-            Token::Apply,
-            ..,
-            Token::Close,
-            Token::Other(':'),
-            Token::Name(_),
-            Token::Apply,
-            _,
-            Token::Close,
-            Token::Dot
-        ]
-    );
-    !is_clause
-        && !is_slip
-        && !tokens.contains(&Token::Semicolon)
-        && !is_foreign
-        && (0..tokens.len()).any(is_sign)
+    }
 }
 
 /// Whether a query is a concept, which asks for its instances.
@@ -76,70 +76,69 @@ fn is_concept(node: &Node) -> bool {
     }
 }
 
-fn role_axiom(keyword: &str, node: &Node, reader: &mut Reader) -> Option<Read<Formula>> {
+/// `None` if the tree has no form that the keyword takes.
+fn role_axiom(keyword: &str, node: &Node, reader: &mut Reader) -> Read<Option<Formula>> {
     let [x, y, z] = ["X", "Y", "Z"].map(|name| Term::Var(reader.fresh(name)));
     let mut link =
         |role: &Node, from: &Term, to: &Term| reader.role(role, from.clone(), to.clone());
-    Some(match (keyword, node.token.text, &node.children[..]) {
-        ("transitive", ..) => link(node, &x, &y).and_then(|first| {
-            Ok(Formula::And(vec![first, link(node, &y, &z)?]).implies(link(node, &x, &z)?))
-        }),
-        (_, "<:" | "⊑", [a, b]) => link(a, &x, &y).and_then(|a| Ok(a.implies(link(b, &x, &y)?))),
-        (_, "<:>" | "≡", [a, b]) => {
-            link(a, &x, &y).and_then(|a| Ok(Formula::Iff(Box::new([a, link(b, &x, &y)?]))))
+    Ok(Some(match (keyword, node.token.text, &node.children[..]) {
+        ("transitive", ..) => {
+            let chain = Formula::And(vec![link(node, &x, &y)?, link(node, &y, &z)?]);
+            chain.implies(link(node, &x, &z)?)
         }
-        _ => return None,
-    })
+        (_, "<:" | "⊑", [a, b]) => link(a, &x, &y)?.implies(link(b, &x, &y)?),
+        (_, "<:>" | "≡", [a, b]) => Formula::Iff(Box::new([link(a, &x, &y)?, link(b, &x, &y)?])),
+        _ => return Ok(None),
+    }))
+}
+
+/// The statement in the tokens of the formulas' own grammar, without its `?-` and its full stop.
+fn formula_tokens<'s>(
+    statement: Tokenized,
+    source: &'s Arc<Source>,
+) -> Read<Vec<syntax::Token<'s>>> {
+    let bytes = statement.whole();
+    let mut tokens: Vec<_> = grammar::tokens(&source.text[bytes.clone()])
+        .map(|token| token.shifted(bytes.start))
+        .skip_while(|token| token.is("?-"))
+        .collect();
+    let has_stop = tokens.pop_if(|token| token.is(".")).is_some();
+    match tokens.last() {
+        Some(last) if !has_stop && !statement.is_query() => Err(last.missing_stop(source)),
+        _ => Ok(tokens),
+    }
 }
 
 impl Lowering<'_, '_> {
     pub fn add_formula(&mut self, statement: Tokenized) -> Lowered {
-        let (bytes, source, is_query) =
-            (statement.whole(), self.source, statement.tokens[0] == Token::Ask);
-        let tokens = grammar::tokens(&source.text[bytes.clone()])
-            .map(|token| syntax::Token { start: token.start + bytes.start, ..token });
-        let mut tokens: Vec<syntax::Token> = tokens.skip_while(|token| token.is("?-")).collect();
-        let last = tokens.pop_if(|token| token.is("."));
-        if let (None, false, Some(last)) = (last, is_query, tokens.last()) {
-            return Err(last.error(
-                source,
-                "a full stop is missing at the end of this statement",
-                "add `.` after this",
-            ));
-        }
+        let source = self.source;
+        let mut tokens = formula_tokens(statement, source)?;
         let keyword =
             matches!(statement.tokens, [Token::Name("transitive" | "role"), Token::Name(_), ..])
                 .then(|| tokens.remove(0));
-        let (node, place) =
-            (syntax::parse(&grammar::formula(), &tokens, source, FORM)?, source.place(bytes.start));
+        let node = syntax::parse(&grammar::formula(), &tokens, source, FORM)?;
         let mut reader = Reader::new(source, false, self.reader.symbols);
         let formula = match keyword {
-            Some(word) => role_axiom(word.text, &node, &mut reader).ok_or_else(|| {
-                word.error(
-                    source,
-                    "this is no axiom about roles",
-                    "write `role hasSon <: hasChild.` or `transitive partOf.`",
-                )
+            Some(word) => role_axiom(word.text, &node, &mut reader)?.ok_or_else(|| {
+                let help = "write `role hasSon <: hasChild.` or `transitive partOf.`";
+                word.error(source, "this is no axiom about roles", help)
             })?,
-            None if is_query && is_concept(&node) => {
+            None if statement.is_query() && is_concept(&node) => {
                 let instance = Term::Var(reader.fresh("X"));
-                reader.formula(&node, Some(&instance))
+                reader.formula(&node, Some(&instance))?
             }
-            None => reader.formula(&node, None),
-        }?;
+            None => reader.formula(&node, None)?,
+        };
         let names = reader.names;
-        if is_query {
-            self.unit.queries.push(formula::query(
-                formula,
-                names,
-                place,
-                source.text[syntax::span(&tokens)].into(),
-                self.reader.symbols,
-            ));
+        let place = source.place(statement.whole().start);
+        if statement.is_query() {
+            let text = source.text[syntax::span(&tokens)].into();
+            let query = formula::query(formula, names, place, text, self.reader.symbols);
+            self.unit.queries.push(query);
         } else {
             let (stages, clauses) = formula::clausify(formula, names, place, self.reader.symbols);
             self.formulas.push(stages);
-            self.unit.add(clauses, bytes);
+            self.unit.add(clauses, statement.whole());
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ mod directive;
 pub mod formulas;
 mod scope;
 mod term;
+mod warnings;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,9 +14,10 @@ use super::grammar::{Kind, Node, Sentence};
 use super::lexer::Token;
 use super::statements::Tokenized;
 use crate::lang::body::{self, Body};
+use crate::lang::formula::Clausified;
 use crate::lang::{Facts, MAX_DISJUNCTS, Reader};
-use crate::logic::{Clause, Diagnostic, Pred, PredMap, Source, Stop, Symbols, Unit, Value};
-use scope::{Argument, Defined, Scope};
+use crate::logic::{Clause, Diagnostic, Pred, PredMap, Source, Stop, Symbols, Unit, Value, Var};
+use scope::{Argument, Defined, Read, Scope};
 
 pub const MAX_ARITY: usize = 255;
 const MAX_BODY: usize = 1000;
@@ -26,17 +28,25 @@ pub struct Lowering<'a, 'r> {
     reader: &'a mut Reader<'r>,
     unit: Unit,
     facts: Facts,
+    /// The predicates whose first use in a body the unit has.
     used: PredMap<bool>,
     inputs: Vec<Input>,
     defined: Defined,
-    formulas: Vec<crate::lang::formula::Clausified>,
+    formulas: Vec<Clausified>,
 }
 
 impl<'a, 'r> Lowering<'a, 'r> {
     pub fn new(source: &'a Arc<Source>, reader: &'a mut Reader<'r>) -> Self {
-        let unit = Unit::new(Arc::clone(source));
-        let (facts, used, inputs, defined) = Default::default();
-        Self { source, reader, unit, facts, used, inputs, defined, formulas: Vec::new() }
+        Self {
+            source,
+            reader,
+            unit: Unit::new(Arc::clone(source)),
+            facts: Facts::default(),
+            used: PredMap::default(),
+            inputs: Vec::new(),
+            defined: Defined::default(),
+            formulas: Vec::new(),
+        }
     }
 
     pub fn source(&self) -> &'a Arc<Source> {
@@ -68,14 +78,15 @@ impl<'a, 'r> Lowering<'a, 'r> {
                 .map(|preds| self.unit.declared.extend(preds)),
             Sentence::Directive { name, items } => self.add_directive(name, &items, statement),
         };
-        self.reader.diagnostics.extend(added.err());
+        if let Err(error) = added {
+            self.report(error);
+        }
         Ok(())
     }
 
     /// Adds a fact, or one for each combination from its ranges.
     fn add_facts(&mut self, fact: &Node, statement: Tokenized) -> Result<(), Stop> {
-        let mut scope = self.scope(statement);
-        let (pred, arguments) = match scope.fact(fact).and_then(|fact| within_limit(fact, &scope)) {
+        let (pred, arguments) = match self.fact_within_limit(fact, statement) {
             Ok(fact) => fact,
             Err(error) => {
                 self.report(error);
@@ -94,6 +105,20 @@ impl<'a, 'r> Lowering<'a, 'r> {
         Ok(())
     }
 
+    fn fact_within_limit(
+        &mut self,
+        fact: &Node,
+        statement: Tokenized,
+    ) -> Read<(Pred, Vec<Argument>)> {
+        let mut scope = self.scope(statement);
+        let (pred, arguments) = scope.fact(fact)?;
+        if combinations(&arguments) > MAX_FACTS_FROM_RANGES {
+            let message = format!("these ranges give more than {MAX_FACTS_FROM_RANGES} facts");
+            return Err(scope.error_in_statement(message).help("use smaller ranges"));
+        }
+        Ok((pred, arguments))
+    }
+
     fn scope<'s>(&'s mut self, statement: Tokenized<'s>) -> Scope<'s> {
         Scope::new(self.source, statement, self.reader.symbols, &self.defined)
     }
@@ -101,10 +126,11 @@ impl<'a, 'r> Lowering<'a, 'r> {
     /// Reads a clause or a query; `finish` makes its clauses, of which the first is linted.
     fn read<T>(
         &mut self,
-        (heads, body): (&[Node], Option<&Node>),
+        heads: &[Node],
+        body: Option<&Node>,
         statement: Tokenized,
         finish: impl FnOnce(&Clause, &Body, &mut Symbols) -> (T, Option<Clause>),
-    ) -> Result<T, Diagnostic> {
+    ) -> Read<T> {
         let mut scope = self.scope(statement);
         if matches!(body.map(|body| &body.kind), Some(Kind::And(goals)) if goals.len() > MAX_BODY) {
             let error = scope.error_in_statement(format!("a body has at most {MAX_BODY} goals"));
@@ -118,9 +144,10 @@ impl<'a, 'r> Lowering<'a, 'r> {
         let (frame, body) = scope.clause(heads, body)?;
         scope.check_negated()?;
         let (result, first) = finish(&frame, &body, scope.symbols);
-        let (warnings, uses) = (first.map(|clause| scope.warnings(&clause)), scope.into_uses());
+        let warnings = first.map(|clause| scope.warnings(&clause)).unwrap_or_default();
+        let uses = scope.into_uses();
         self.unit.uses.extend(uses.filter(|(pred, _)| self.used.insert(*pred)));
-        self.reader.diagnostics.extend(warnings.into_iter().flatten());
+        self.reader.diagnostics.extend(warnings);
         Ok(result)
     }
 
@@ -129,7 +156,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
             let error = Diagnostic::error("this statement is empty");
             return Err(error.at(self.source, statement.whole()).help("remove it"));
         }
-        let clauses = self.read((heads, body), statement, |frame, body, symbols| {
+        let clauses = self.read(heads, body, statement, |frame, body, symbols| {
             let clauses = body::clauses(frame, body, symbols);
             let first = clauses.first().cloned();
             (clauses, first)
@@ -145,8 +172,8 @@ impl<'a, 'r> Lowering<'a, 'r> {
 
     fn add_query(&mut self, body: &Node, statement: Tokenized) -> Lowered {
         let text = self.source.text[statement.span(1..statement.tokens.len() - 1)].into();
-        let query = self.read((&[], Some(body)), statement, |frame, body, symbols| {
-            let named = (0..frame.vars.len() as u32)
+        let query = self.read(&[], Some(body), statement, |frame, body, symbols| {
+            let named = (0..frame.vars.len() as Var)
                 .filter(|&var| symbols.text(frame.vars[var as usize]) != "_")
                 .collect();
             let query = body::query(frame, body, named, text, symbols);
@@ -187,15 +214,4 @@ fn is_ground_atom(node: &Node) -> bool {
 
 fn combinations(arguments: &[Argument]) -> u128 {
     arguments.iter().fold(1, |product, argument| product.saturating_mul(argument.count()))
-}
-
-fn within_limit(
-    fact: (Pred, Vec<Argument>),
-    scope: &Scope,
-) -> Result<(Pred, Vec<Argument>), Diagnostic> {
-    if combinations(&fact.1) <= MAX_FACTS_FROM_RANGES {
-        return Ok(fact);
-    }
-    let message = format!("these ranges give more than {MAX_FACTS_FROM_RANGES} facts");
-    Err(scope.error_in_statement(message).help("use smaller ranges"))
 }

@@ -3,13 +3,17 @@
 use std::borrow::Cow;
 
 use super::scope::{Read, Scope};
-use crate::lang::n3;
 use crate::lang::qa::grammar::{Kind, Node};
 use crate::lang::qa::lexer::{Token, normalized, unescape};
+use crate::lang::{ground_compound, n3};
 use crate::logic::symbols::{CONS, NIL};
 use crate::logic::{
     Build, Comparator, Comparison, Diagnostic, Expr, Fault, Literal, Number, Operator, Term, Value,
 };
+
+fn apply(operator: Operator, a: Expr<Term>, b: Expr<Term>) -> Expr<Term> {
+    Expr::Apply(operator, Box::new([a, b]))
+}
 
 impl Scope<'_> {
     pub fn constant(&mut self, node: &Node) -> Read<Value> {
@@ -21,7 +25,7 @@ impl Scope<'_> {
 
     /// Arithmetic in an argument is done now if it can be, and else left to an equation.
     pub fn argument(&mut self, node: &Node) -> Read<Term> {
-        let expr = self.expr(node, false)?;
+        let expr = self.expr(node)?;
         if let Some(term) = expr.leaf() {
             return Ok(term);
         }
@@ -37,48 +41,31 @@ impl Scope<'_> {
     }
 
     fn fault(&self, node: &Node, fault: Fault) -> Diagnostic {
-        self.error(node, format!("this has no value: it is {fault}")).help(match fault {
-            Fault::NotANumber => "a name that holds `-`, `+` or `/` goes in quotes: 'jean-paul'; a pair is written pair(a, b)",
+        let help = match fault {
+            Fault::NotANumber => {
+                "a name that holds `-`, `+` or `/` goes in quotes: 'jean-paul'; \
+                 a pair is written pair(a, b)"
+            }
             _ => "change the numbers",
-        })
+        };
+        self.error(node, format!("this has no value: it is {fault}")).help(help)
     }
 
-    /// Where a value must be `numeric`, a call is a function of arithmetic and not a term.
-    pub fn expr(&mut self, node: &Node, numeric: bool) -> Read<Expr<Term>> {
+    /// A value of any kind, where a call is a term.
+    pub fn expr(&mut self, node: &Node) -> Read<Expr<Term>> {
         let refuse = |message: &str, help: &str| Err(self.error(node, message).help(help));
-        let apply = |operator, a, b| Ok(Expr::Apply(operator, Box::new([a, b])));
         match &node.kind {
             Kind::Word(token) => self.word(*token, node).map(Expr::Leaf),
             Kind::Negative(inner) => match inner.kind {
                 Kind::Word(Token::Number(digits)) => {
                     self.number(&format!("-{digits}"), node).map(Expr::Leaf)
                 }
-                _ => apply(
-                    Operator::Multiply,
-                    Expr::Leaf(self.number("-1", node)?),
-                    self.expr(inner, true)?,
-                ),
-            },
-            Kind::Arithmetic(operator, sides) => {
-                apply(*operator, self.expr(&sides[0], true)?, self.expr(&sides[1], true)?)
-            }
-            Kind::Call(name, args) if numeric => match (name, &args[..]) {
-                (Token::Name("min"), [a, b]) => {
-                    apply(Operator::Min, self.expr(a, true)?, self.expr(b, true)?)
+                _ => {
+                    let minus_one = Expr::Leaf(self.number("-1", node)?);
+                    Ok(apply(Operator::Multiply, minus_one, self.numeric(inner)?))
                 }
-                (Token::Name("max"), [a, b]) => {
-                    apply(Operator::Max, self.expr(a, true)?, self.expr(b, true)?)
-                }
-                (Token::Name("abs"), [a]) => apply(
-                    Operator::Distance,
-                    self.expr(a, true)?,
-                    Expr::Leaf(self.number("0", node)?),
-                ),
-                _ => refuse(
-                    "this is no function of arithmetic",
-                    "those are + - * / // mod abs min max; to build a term, use `=`",
-                ),
             },
+            Kind::Arithmetic(operator, sides) => self.binary(*operator, &sides[0], &sides[1]),
             Kind::Call(name, args) => {
                 let functor = self.symbol(*name, node)?;
                 let parts = args.iter().map(|arg| self.argument(arg)).collect::<Read<Vec<_>>>()?;
@@ -96,9 +83,29 @@ impl Scope<'_> {
         }
     }
 
+    /// A value that must be a number, where a call is a function of arithmetic.
+    pub fn numeric(&mut self, node: &Node) -> Read<Expr<Term>> {
+        let Kind::Call(name, args) = &node.kind else { return self.expr(node) };
+        match (name, &args[..]) {
+            (Token::Name("min"), [a, b]) => self.binary(Operator::Min, a, b),
+            (Token::Name("max"), [a, b]) => self.binary(Operator::Max, a, b),
+            (Token::Name("abs"), [a]) => {
+                Ok(apply(Operator::Distance, self.numeric(a)?, Expr::Leaf(self.number("0", node)?)))
+            }
+            _ => Err(self
+                .error(node, "this is no function of arithmetic")
+                .help("those are + - * / // mod abs min max; to build a term, use `=`")),
+        }
+    }
+
+    fn binary(&mut self, operator: Operator, a: &Node, b: &Node) -> Read<Expr<Term>> {
+        Ok(apply(operator, self.numeric(a)?, self.numeric(b)?))
+    }
+
     fn list(&mut self, items: &[Node], tail: Option<&Node>, node: &Node) -> Read<Term> {
         let items = items.iter().map(|item| self.argument(item)).collect::<Read<Vec<_>>>()?;
-        let (cons, nil) = (self.symbols.name(CONS), Term::Const(self.symbols.name(NIL)));
+        let cons = self.symbols.name(CONS);
+        let nil = Term::Const(self.symbols.name(NIL));
         let tail = tail.map_or(Ok(nil), |tail| self.argument(tail))?;
         items
             .into_iter()
@@ -107,8 +114,8 @@ impl Scope<'_> {
     }
 
     fn compound(&mut self, functor: Value, parts: &[Term], node: &Node) -> Read<Term> {
-        if let Some(values) = parts.iter().map(|part| part.constant()).collect::<Option<Vec<_>>>() {
-            return Ok(Term::Const(self.symbols.compound(functor, &values)));
+        if let Some(ground) = ground_compound(functor, parts, self.symbols) {
+            return Ok(ground);
         }
         let whole = Term::Var(self.variable("_", node)?);
         self.equations.push(Literal::Build(Build { whole, functor, parts: parts.into() }));

@@ -40,12 +40,13 @@ fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> String) -
         }
         Expr::Apply(Operator::Distance, sides) => (format!("abs({})", expr(&sides[0], 0, leaf)), 3),
         Expr::Apply(op @ (Operator::Min | Operator::Max), sides) => {
-            (call(operator(*op).0.into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
+            let (name, _) = operator(*op);
+            (call(name.into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
         }
         Expr::Apply(op, sides) => {
             let (spelling, strength) = operator(*op);
-            let (left, right) =
-                (expr(&sides[0], strength, leaf), expr(&sides[1], strength + 1, leaf));
+            let left = expr(&sides[0], strength, leaf);
+            let right = expr(&sides[1], strength + 1, leaf);
             (format!("{left} {spelling} {right}"), strength)
         }
     };
@@ -53,14 +54,16 @@ fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> String) -
 }
 
 pub fn comparison<T: Copy>(comparison: &Comparison<T>, leaf: &impl Fn(T) -> String) -> String {
-    let (left, right) = (expr(&comparison.left, 0, leaf), expr(&comparison.right, 0, leaf));
+    let left = expr(&comparison.left, 0, leaf);
+    let right = expr(&comparison.right, 0, leaf);
     // Only `is` says that a call such as `abs(X)` computes, and is no term.
     let is_call = |side: &Expr<T>| {
         matches!(side, Expr::Apply(Operator::Min | Operator::Max | Operator::Distance, _))
     };
+    let computes = is_call(&comparison.left) || is_call(&comparison.right);
     let spelling = match comparison.comparator {
-        Comparator::Equal if is_call(&comparison.left) || is_call(&comparison.right) => "is",
-        Comparator::NotEqual if is_call(&comparison.left) || is_call(&comparison.right) => "=\\=",
+        Comparator::Equal if computes => "is",
+        Comparator::NotEqual if computes => "=\\=",
         other => comparator(other),
     };
     format!("{left} {spelling} {right}")
@@ -73,14 +76,10 @@ pub fn comparison_in<T: Copy>(
     leaf: &impl Fn(T) -> String,
 ) -> String {
     match &test.left {
-        Expr::Apply(Operator::Subtract, sides) if language == Language::Psoa => comparison(
-            &Comparison {
-                comparator: test.comparator,
-                left: sides[0].clone(),
-                right: sides[1].clone(),
-            },
-            leaf,
-        ),
+        Expr::Apply(Operator::Subtract, sides) if language == Language::Psoa => {
+            let [left, right] = (**sides).clone();
+            comparison(&Comparison { comparator: test.comparator, left, right }, leaf)
+        }
         _ => comparison(test, leaf),
     }
 }

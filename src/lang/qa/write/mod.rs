@@ -7,7 +7,7 @@ pub use arithmetic::{comparator, comparison, comparison_in};
 pub use terms::{is_invisible, predicate, signature, value};
 
 use super::lexer::starts_variable;
-use crate::lang::Language;
+use crate::lang::{Language, psoa};
 use crate::logic::symbols::CONS;
 use crate::logic::{
     Atom, Build, Clause, GroundAtom, Literal, Pred, Role, Symbols, Term, Value, Var,
@@ -25,13 +25,8 @@ pub fn ground(symbols: &Symbols, atom: &GroundAtom) -> String {
 }
 
 pub fn ground_in(language: Language, symbols: &Symbols, atom: &GroundAtom) -> String {
-    applied(
-        language,
-        symbols,
-        atom.pred,
-        atom.args.iter().map(|&arg| language.value(symbols, arg, false)).collect(),
-        ",",
-    )
+    let args = atom.args.iter().map(|&arg| language.value(symbols, arg, false)).collect();
+    applied(language, symbols, atom.pred, args, ",")
 }
 
 /// An auxiliary predicate is written as the part of a body that it stands for.
@@ -42,29 +37,29 @@ fn applied(
     args: Vec<String>,
     comma: &str,
 ) -> String {
-    let meanings = &symbols.meanings[pred];
     let spell = |clause: &Clause| {
         let given = clause.heads[0].vars().zip(args.iter().cloned()).collect();
         Writer::with_names(language, symbols, clause, given).body(clause)
     };
-    match &meanings.iter().map(spell).collect::<Vec<_>>()[..] {
-        [] => language
-            .atom(symbols, pred, &args)
-            .unwrap_or_else(|| call(predicate(symbols, pred), args.iter().cloned(), comma)),
+    let bodies: Vec<_> = symbols.meanings[pred].iter().map(spell).collect();
+    if !bodies.is_empty() {
+        return alternatives(language, &bodies);
+    }
+    let own_form = language.atom(symbols, pred, &args);
+    own_form.unwrap_or_else(|| call(predicate(symbols, pred), args.into_iter(), comma))
+}
+
+/// An "or" of conjunctions, as one goal.
+fn alternatives(language: Language, bodies: &[Vec<String>]) -> String {
+    let and = |body: &Vec<String>| format!("And({})", body.join(" "));
+    match bodies {
         [only] if only.len() == 1 => only[0].clone(),
-        [only] if language == Language::Psoa => format!("And({})", only.join(" ")),
-        bodies if language == Language::Psoa => format!(
-            "Or({})",
-            bodies
-                .iter()
-                .map(|body| format!("And({})", body.join(" ")))
-                .collect::<Vec<_>>()
-                .join(" ")
-        ),
-        bodies => format!(
-            "({})",
-            bodies.iter().map(|body| body.join(", ")).collect::<Vec<_>>().join(" ; ")
-        ),
+        [only] if language == Language::Psoa => and(only),
+        _ if language == Language::Psoa => psoa::write::call("Or".into(), bodies.iter().map(and)),
+        _ => {
+            let conjunctions: Vec<String> = bodies.iter().map(|body| body.join(", ")).collect();
+            format!("({})", conjunctions.join(" ; "))
+        }
     }
 }
 
@@ -86,6 +81,32 @@ pub fn rule(heads: &[String], body: &[String]) -> String {
     }
 }
 
+/// A name for each variable. One that is taken gets a number, as does a `_` that occurs twice.
+fn variable_names(language: Language, symbols: &Symbols, clause: &Clause) -> Vec<String> {
+    let mut occurrences = vec![0; clause.vars.len()];
+    for var in clause.terms().filter_map(Term::var) {
+        occurrences[var as usize] += 1;
+    }
+    let spell = |&name: &Value| match symbols.text(name) {
+        name if name != "_" && matches!(language, Language::N3 | Language::Psoa) => {
+            format!("?{name}")
+        }
+        name if name.starts_with(starts_variable) => name.to_string(),
+        name => format!("*{name}"),
+    };
+    let mut names: Vec<String> = clause.vars.iter().map(spell).collect();
+    for index in 0..names.len() {
+        let name = &names[index];
+        let is_ambiguous =
+            if name == "_" { occurrences[index] > 1 } else { names[..index].contains(name) };
+        if is_ambiguous {
+            let mut numbered = (1..).map(|number| format!("{name}{number}"));
+            names[index] = numbered.find(|name| !names.contains(name)).unwrap_or_default();
+        }
+    }
+    names
+}
+
 /// Writes the parts of one clause, giving each of its variables a name of its own.
 pub struct Writer<'a> {
     symbols: &'a Symbols,
@@ -100,55 +121,40 @@ impl<'a> Writer<'a> {
         Self::with_names(Language::Qa, symbols, clause, Vec::new())
     }
 
-    /// Terms and atoms are written as `language` has them, and the `given` variables as these texts.
+    /// Terms and atoms are written as `language` has them, and the `given` variables as these
+    /// texts.
     pub fn with_names(
         language: Language,
         symbols: &'a Symbols,
         clause: &Clause,
         given: Vec<(Var, String)>,
     ) -> Self {
-        let mut occurrences = vec![0; clause.vars.len()];
-        clause.terms().filter_map(Term::var).for_each(|var| occurrences[var as usize] += 1);
-        let spell = |&name: &Value| match symbols.text(name) {
-            name if name != "_" && matches!(language, Language::N3 | Language::Psoa) => {
-                format!("?{name}")
-            }
-            name if name.starts_with(starts_variable) => name.to_string(),
-            name => format!("*{name}"),
-        };
-        let mut names: Vec<String> = clause.vars.iter().map(spell).collect();
-        for index in 0..names.len() {
-            let anonymous = names[index] == "_";
-            if if anonymous {
-                occurrences[index] > 1
-            } else {
-                names[..index].contains(&names[index])
-            } {
-                let numbered = (1..).map(|number| format!("{}{number}", names[index]));
-                names[index] = { numbered }.find(|name| !names.contains(name)).unwrap_or_default();
-            }
-        }
+        let mut names = variable_names(language, symbols, clause);
         let mut fixed = vec![false; names.len()];
-        given
-            .into_iter()
-            .for_each(|(var, name)| (names[var as usize], fixed[var as usize]) = (name, true));
-        let mut writer = Self { language, symbols, names, inlined: Vec::new() };
-        for build in clause.builds() {
-            if let Some(var) = build.whole.var().map(|var| var as usize)
-                && symbols.text(clause.vars[var]) == "_"
-                && !fixed[var]
-            {
-                build
-                    .parts
-                    .iter()
-                    .chain([&build.whole])
-                    .filter_map(|part| part.var())
-                    .for_each(|var| fixed[var as usize] = true);
-                writer.names[var] = writer.built(build);
-                writer.inlined.push(build.clone());
-            }
+        for (var, name) in given {
+            names[var as usize] = name;
+            fixed[var as usize] = true;
         }
+        let mut writer = Self { language, symbols, names, inlined: Vec::new() };
+        writer.inline_builds(clause, fixed);
         writer
+    }
+
+    /// Names each unnamed variable after the term that it stands for. A variable is `fixed` once
+    /// its text is part of another's, and must then keep it.
+    fn inline_builds(&mut self, clause: &Clause, mut fixed: Vec<bool>) {
+        for build in clause.builds() {
+            let Some(whole) = build.whole.var().map(|var| var as usize) else { continue };
+            if fixed[whole] || self.symbols.text(clause.vars[whole]) != "_" {
+                continue;
+            }
+            fixed[whole] = true;
+            for var in build.parts.iter().filter_map(|part| part.var()) {
+                fixed[var as usize] = true;
+            }
+            self.names[whole] = self.built(build);
+            self.inlined.push(build.clone());
+        }
     }
 
     fn built(&self, build: &Build) -> String {
@@ -160,10 +166,9 @@ impl<'a> Writer<'a> {
             {
                 format!("({item} {others}").replace(" )", ")")
             }
-            _ if self.language == Language::Psoa => crate::lang::psoa::write::call(
-                self.term(Term::Const(build.functor)),
-                parts.into_iter(),
-            ),
+            _ if self.language == Language::Psoa => {
+                psoa::write::call(self.term(Term::Const(build.functor)), parts.into_iter())
+            }
             [item, rest] if self.symbols.text(build.functor) == CONS => {
                 match rest.strip_prefix('[') {
                     Some("]") => format!("[{item}]"),
@@ -183,13 +188,8 @@ impl<'a> Writer<'a> {
     }
 
     pub fn atom(&self, atom: &Atom) -> String {
-        applied(
-            self.language,
-            self.symbols,
-            atom.pred,
-            atom.args.iter().map(|&arg| self.term(arg)).collect(),
-            ", ",
-        )
+        let args = atom.args.iter().map(|&arg| self.term(arg)).collect();
+        applied(self.language, self.symbols, atom.pred, args, ", ")
     }
 
     pub fn literal(&self, literal: &Literal) -> String {

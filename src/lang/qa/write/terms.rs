@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::lang::n3;
 use crate::lang::qa::lexer::{continues_word, is_zero_padded, starts_variable, starts_word};
@@ -34,8 +34,8 @@ fn push_quoted(out: &mut String, text: &str, quote: char) {
 }
 
 fn push_name(out: &mut String, name: &str) {
-    if is_word(name) && !name.starts_with(starts_variable) && name != "not" || is_zero_padded(name)
-    {
+    let is_plain = is_word(name) && !name.starts_with(starts_variable) && name != "not";
+    if is_plain || is_zero_padded(name) {
         out.push_str(name);
     } else {
         push_quoted(out, name, '\'');
@@ -50,8 +50,11 @@ enum Pending {
     Text(&'static str),
 }
 
+/// What comes next is last.
+type Stack = SmallVec<[Pending; 8]>;
+
 fn push_value(out: &mut String, symbols: &Symbols, value: Value) {
-    let mut pending: SmallVec<[Pending; 8]> = smallvec::smallvec![Pending::Value(value)];
+    let mut pending: Stack = smallvec![Pending::Value(value)];
     while let Some(next) = pending.pop() {
         match next {
             Pending::Text(text) => out.push_str(text),
@@ -69,12 +72,8 @@ fn push_value(out: &mut String, symbols: &Symbols, value: Value) {
     }
 }
 
-fn push_start(
-    out: &mut String,
-    symbols: &Symbols,
-    value: Value,
-    rest: &mut SmallVec<[Pending; 8]>,
-) {
+/// Writes a constant, or leaves the pieces of a compound term to `rest`.
+fn push_start(out: &mut String, symbols: &Symbols, value: Value, rest: &mut Stack) {
     match symbols.get(value) {
         Constant::Name(NIL) => out.push_str(NIL),
         Constant::Name(name) => push_name(out, name),
@@ -87,20 +86,14 @@ fn push_start(
         Constant::Compound(..) if n3::write::is_rdf(symbols, value) => {
             out.push_str(&n3::write::term(symbols, value, Some(&symbols.prefixes)))
         }
+        Constant::Compound(..) if let Some((item, tail)) = symbols.list_cell(value) => {
+            rest.extend([Pending::Tail(tail), Pending::Value(item), Pending::Text("[")]);
+        }
         Constant::Compound(functor, args) => {
-            if let Some((item, tail)) = symbols.list_cell(value) {
-                return rest.extend([
-                    Pending::Tail(tail),
-                    Pending::Value(item),
-                    Pending::Text("["),
-                ]);
-            }
             rest.push(Pending::Text(")"));
             for (index, &arg) in args.iter().enumerate().rev() {
-                rest.extend([
-                    Pending::Value(arg),
-                    Pending::Text(if index == 0 { "(" } else { "," }),
-                ]);
+                rest.push(Pending::Value(arg));
+                rest.push(Pending::Text(if index == 0 { "(" } else { "," }));
             }
             rest.push(Pending::Value(functor));
         }
@@ -115,11 +108,10 @@ pub fn value(symbols: &Symbols, value: Value) -> String {
 
 /// Before a bracket, a capitalised name needs no quotes.
 pub fn predicate(symbols: &Symbols, pred: Pred) -> String {
-    let (name, mut out) = (symbols.pred_name(pred), String::new());
+    let symbol = symbols.pred_symbol(pred);
+    let Constant::Name(name) = symbols.get(symbol) else { return value(symbols, symbol) };
+    let mut out = String::new();
     match (name, symbols.arity(pred)) {
-        _ if !matches!(symbols.get(symbols.pred_symbol(pred)), Constant::Name(_)) => {
-            return value(symbols, symbols.pred_symbol(pred));
-        }
         ("true" | "fail", 0) => push_quoted(&mut out, name, '\''),
         (_, 1..) if is_word(name) && name != "not" => out.push_str(name),
         _ => push_name(&mut out, name),
