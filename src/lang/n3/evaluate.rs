@@ -2,21 +2,30 @@
 
 use std::sync::Arc;
 
-use oxiri::Iri;
+use oxiri::{Iri, IriRef};
 use rustc_hash::FxHashMap;
 
-use super::grammar::{Node, Tag};
+use super::grammar::{Node, Tag, is_barred_from_iri};
 use super::terms::{self, IMPLIED_BY, IMPLIES, RDF, SWAP, Triple, XSD};
+use super::text::{datatype_of_digits, is_language_tag, unescape_iri, unquote};
+use crate::lang::qa::lexer::normalized;
 use crate::lang::syntax::{Class, Read, Token};
+use crate::logic::source::Origin;
 use crate::logic::{Source, Symbols, Value};
+
+/// What `@forAll` or `@forSome` has made of an IRI.
+#[derive(Clone, Copy)]
+enum Quantified {
+    Variable,
+    Blank(Value),
+}
 
 /// What one graph has declared.
 #[derive(Default)]
 struct Scope {
     triples: Vec<Triple>,
     blanks: FxHashMap<String, Value>,
-    /// The IRIs of `@forSome`, with their blank nodes; and those of `@forAll`.
-    quantified: FxHashMap<Value, Option<Value>>,
+    quantified: FxHashMap<Value, Quantified>,
 }
 
 pub struct Evaluator<'a> {
@@ -42,55 +51,38 @@ fn well_known(prefix: &str) -> Option<String> {
     }
 }
 
+/// The namespace of a prefix that some loaded text declares, or that is well known.
 pub fn declared(prefix: &str, symbols: &Symbols) -> Option<String> {
-    symbols
-        .prefixes
-        .iter()
-        .rfind(|pair| pair.0 == prefix)
-        .map(|pair| pair.1.clone())
-        .or_else(|| well_known(prefix))
+    match symbols.prefixes.iter().rfind(|(known, _)| known == prefix) {
+        Some((_, namespace)) => Some(namespace.clone()),
+        None => well_known(prefix),
+    }
 }
 
-/// Reads `\u` escapes, and in a string also the usual ones.
-pub fn unescape(raw: &str, in_string: bool) -> Option<String> {
-    let (mut text, mut chars) = (String::with_capacity(raw.len()), raw.chars());
-    while let Some(c) = chars.next() {
-        text.push(match (c, if c == '\\' { chars.next()? } else { c }) {
-            ('\\', kind @ ('u' | 'U')) => {
-                let digits: String = chars
-                    .by_ref()
-                    .take(if kind == 'u' { 4 } else { 8 })
-                    .filter(char::is_ascii_hexdigit)
-                    .collect();
-                char::from_u32(
-                    u32::from_str_radix(&digits, 16)
-                        .ok()
-                        .filter(|_| digits.len() == if kind == 'u' { 4 } else { 8 })?,
-                )?
-            }
-            ('\\', kind) => "\t\u{8}\n\r\u{c}\"'\\"
-                .chars()
-                .nth("tbnrf\"'\\".find(kind).filter(|_| in_string)?)?,
-            _ => c,
-        });
-    }
-    Some(crate::lang::qa::lexer::normalized(&text).into_owned())
+/// What follows the last separator in an IRI, as written.
+fn local_name(iri: &str) -> &str {
+    iri.trim_end_matches('>').rsplit(['#', '/', ':', '<']).next().unwrap_or("x")
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(source: &'a Arc<Source>, base: Option<Iri<String>>, is_query: bool) -> Self {
+    pub fn of_document(source: &'a Arc<Source>, base: Option<Iri<String>>) -> Self {
         Self {
             source,
             base,
             prefixes: FxHashMap::default(),
             scopes: vec![Scope::default()],
             variables: Vec::new(),
-            is_query,
+            is_query: false,
         }
+    }
+
+    pub fn of_query(source: &'a Arc<Source>, base: Option<Iri<String>>) -> Self {
+        Self { is_query: true, ..Self::of_document(source, base) }
     }
 
     pub fn statements(&mut self, nodes: &[Node], symbols: &mut Symbols) -> Read<Vec<Triple>> {
         self.variables.clear();
+        // An earlier statement may have failed half way.
         self.scopes.truncate(1);
         self.scopes[0].triples.clear();
         nodes.iter().try_for_each(|node| self.statement(node, symbols))?;
@@ -111,8 +103,12 @@ impl<'a> Evaluator<'a> {
             let subject = self.value(&node.children[0], symbols)?;
             return self.properties(subject, &node.children[1..], symbols);
         }
-        match (node.token.text.trim_start_matches('@').to_lowercase().as_str(), &node.children[..])
-        {
+        self.directive(node, symbols)
+    }
+
+    fn directive(&mut self, node: &Node, symbols: &mut Symbols) -> Read<()> {
+        let keyword = node.token.text.trim_start_matches('@').to_lowercase();
+        match (keyword.as_str(), &node.children[..]) {
             ("prefix", [prefix, iri])
                 if let Some((name, "")) = prefix.token.text.split_once(':')
                     && name != "_" =>
@@ -122,13 +118,15 @@ impl<'a> Evaluator<'a> {
                 symbols.declare_prefix(name, &iri);
             }
             ("base", [iri]) => self.base = Iri::parse(self.resolve(iri.token)?).ok(),
-            (kind @ ("forall" | "forsome"), names) => {
+            ("forall" | "forsome", names) => {
                 for name in names {
-                    let (iri, blank) = (
-                        self.name(name.token, symbols)?,
-                        (kind == "forsome").then(|| self.blank(symbols)),
-                    );
-                    self.scope().quantified.insert(iri, blank);
+                    let iri = self.name(name.token, symbols)?;
+                    let quantified = if keyword == "forall" {
+                        Quantified::Variable
+                    } else {
+                        Quantified::Blank(self.blank(symbols))
+                    };
+                    self.scope().quantified.insert(iri, quantified);
                 }
             }
             _ => {
@@ -175,27 +173,11 @@ impl<'a> Evaluator<'a> {
                 statements.iter().try_for_each(|statement| self.statement(statement, symbols))?;
                 terms::graph(symbols, &self.scopes.pop().unwrap_or_default().triples)
             }
-            (Tag::Node, parts) => {
-                let id = parts.first().filter(|part| part.tag == Tag::Leaf);
-                if let Some(id) =
-                    id.filter(|id| id.token.text.starts_with("_:") || parts.len() == 1)
-                {
-                    return Err(id.token.error(
-                        self.source,
-                        "`id` takes an IRI, and then properties",
-                        "write `[ id :a :p :o ]`",
-                    ));
-                }
-                let subject = id
-                    .map(|id| self.value(id, symbols))
-                    .transpose()?
-                    .unwrap_or_else(|| self.blank(symbols));
-                self.properties(subject, &parts[usize::from(id.is_some())..], symbols)
-                    .map(|()| subject)?
-            }
+            (Tag::Node, parts) => self.bracketed_node(parts, symbols)?,
             (Tag::Path, [from, by]) => {
-                let (from, by, to) =
-                    (self.value(from, symbols)?, self.value(by, symbols)?, self.blank(symbols));
+                let from = self.value(from, symbols)?;
+                let by = self.value(by, symbols)?;
+                let to = self.blank(symbols);
                 self.scope().triples.push(if node.token.is("!") {
                     [from, by, to]
                 } else {
@@ -207,19 +189,28 @@ impl<'a> Evaluator<'a> {
         })
     }
 
+    /// `[ properties ]`, or `[ id iri properties ]`.
+    fn bracketed_node(&mut self, parts: &[Node], symbols: &mut Symbols) -> Read<Value> {
+        let (subject, properties) = match parts {
+            [id, properties @ ..] if id.tag == Tag::Leaf => {
+                if id.token.text.starts_with("_:") || properties.is_empty() {
+                    let message = "`id` takes an IRI, and then properties";
+                    return Err(id.token.error(self.source, message, "write `[ id :a :p :o ]`"));
+                }
+                (self.value(id, symbols)?, properties)
+            }
+            _ => (self.blank(symbols), parts),
+        };
+        self.properties(subject, properties, symbols)?;
+        Ok(subject)
+    }
+
     fn literal(
         &mut self,
         token: Token,
         suffix: Option<&Node>,
         symbols: &mut Symbols,
     ) -> Read<Value> {
-        let quotes = if token.text.len() >= 6
-            && token.text.as_bytes()[1..3] == [token.text.as_bytes()[0]; 2]
-        {
-            3
-        } else {
-            1
-        };
         let bad_escape = || {
             token.error(
                 self.source,
@@ -227,16 +218,10 @@ impl<'a> Evaluator<'a> {
                 r#"write `\\` for a backslash; the others are \t \n \r \" \' and \u00e9"#,
             )
         };
-        let text = unescape(&token.text[quotes..token.text.len() - quotes], true)
-            .ok_or_else(bad_escape)?;
-        let is_language = |tag: &str| {
-            tag.split('-').enumerate().all(|(at, part)| {
-                !part.is_empty() && (at > 0 || part.chars().all(|c| c.is_ascii_alphabetic()))
-            })
-        };
+        let text = unquote(token.text).ok_or_else(bad_escape)?;
         match suffix.map(|suffix| suffix.token) {
             None => Ok(symbols.string(&text)),
-            Some(tag) if tag.class == Class::Word && is_language(&tag.text[1..]) => {
+            Some(tag) if tag.class == Class::Word && is_language_tag(&tag.text[1..]) => {
                 Ok(terms::tagged(symbols, &text, &tag.text[1..]))
             }
             Some(tag) if tag.class == Class::Word => Err(tag.error(
@@ -252,23 +237,19 @@ impl<'a> Evaluator<'a> {
 
     fn variable(&mut self, name: &str, symbols: &mut Symbols) -> Value {
         let name = symbols.name(name);
-        self.variables.extend((!self.variables.contains(&name)).then_some(name));
-        symbols.variable(self.variables.iter().position(|&known| known == name).unwrap_or(0) as u32)
+        let index = self.variables.iter().position(|&known| known == name).unwrap_or_else(|| {
+            self.variables.push(name);
+            self.variables.len() - 1
+        });
+        symbols.variable(index as u32)
     }
 
     fn leaf(&mut self, token: Token, symbols: &mut Symbols) -> Read<Value> {
         Ok(match (token.class, token.text) {
             (Class::Variable, name) => self.variable(&name[1..], symbols),
-            (Class::Number, digits) if digits.contains(['e', 'E']) => {
-                terms::xsd(symbols, digits, "double")
-            }
-            (Class::Number, digits) => terms::xsd(
-                symbols,
-                digits,
-                if digits.contains('.') { "decimal" } else { "integer" },
-            ),
+            (Class::Number, digits) => terms::xsd(symbols, digits, datatype_of_digits(digits)),
             (Class::Sign, "a") => {
-                if !symbols.prefixes.iter().any(|known| known.0 == "rdf" || known.1 == RDF) {
+                if !symbols.prefixes.iter().any(|(prefix, iri)| prefix == "rdf" || iri == RDF) {
                     symbols.declare_prefix("rdf", RDF);
                 }
                 terms::iri(symbols, "http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
@@ -284,27 +265,28 @@ impl<'a> Evaluator<'a> {
                     "write `_:b`, or `[]`",
                 ));
             }
-            (_, label) if label.starts_with("_:") => {
-                let blank =
-                    self.scope().blanks.get(label).copied().unwrap_or_else(|| self.blank(symbols));
-                *self.scope().blanks.entry(label.into()).or_insert(blank)
-            }
-            _ => {
-                let iri = self.name(token, symbols)?;
-                match self.scopes.iter().rev().find_map(|scope| scope.quantified.get(&iri).copied())
-                {
-                    Some(None) => self.variable(
-                        token
-                            .text
-                            .trim_end_matches('>')
-                            .rsplit(['#', '/', ':', '<'])
-                            .next()
-                            .unwrap_or("x"),
-                        symbols,
-                    ),
-                    other => other.flatten().unwrap_or(iri),
-                }
-            }
+            (_, label) if label.starts_with("_:") => self.labelled_blank(label, symbols),
+            _ => self.name_in_scope(token, symbols)?,
+        })
+    }
+
+    fn labelled_blank(&mut self, label: &str, symbols: &mut Symbols) -> Value {
+        if let Some(&known) = self.scope().blanks.get(label) {
+            return known;
+        }
+        let blank = self.blank(symbols);
+        self.scope().blanks.insert(label.into(), blank);
+        blank
+    }
+
+    /// The IRI, or what the innermost quantifier over it has made of it.
+    fn name_in_scope(&mut self, token: Token, symbols: &mut Symbols) -> Read<Value> {
+        let iri = self.name(token, symbols)?;
+        let quantified = self.scopes.iter().rev().find_map(|scope| scope.quantified.get(&iri));
+        Ok(match quantified.copied() {
+            Some(Quantified::Variable) => self.variable(local_name(token.text), symbols),
+            Some(Quantified::Blank(blank)) => blank,
+            None => iri,
         })
     }
 
@@ -313,31 +295,35 @@ impl<'a> Evaluator<'a> {
     }
 
     fn expand(&mut self, token: Token, symbols: &mut Symbols) -> Read<String> {
-        let Some((prefix, local)) =
-            token.text.split_once(':').filter(|_| token.class == Class::Prefixed)
-        else {
-            return self.resolve(token);
+        let (prefix, local) = match token.text.split_once(':') {
+            Some(halves) if token.class == Class::Prefixed => halves,
+            _ => return self.resolve(token),
         };
-        let local = crate::lang::qa::lexer::normalized(local).replace('\\', "");
+        let local = normalized(local).replace('\\', "");
         if let Some(namespace) = self.prefixes.get(prefix) {
             return Ok([namespace, local.as_str()].concat());
         }
-        // A file stands alone; what is typed may use the prefixes of the files.
-        let typed = self.source.origin == crate::logic::source::Origin::Entry;
-        let own = || self.absolute("#").filter(|_| prefix.is_empty());
-        let namespace =
-            declared(prefix, symbols).filter(|_| typed).or_else(own).ok_or_else(|| {
-                let iri = well_known(prefix).unwrap_or("http://example.org/".into());
-                token.error(
-                    self.source,
-                    format!("the prefix `{prefix}:` is not declared"),
-                    format!("put `@prefix {prefix}: <{iri}>.` before it"),
-                )
-            })?;
+        let Some(namespace) = self.implied_namespace(prefix, symbols) else {
+            let iri = well_known(prefix).unwrap_or("http://example.org/".into());
+            let message = format!("the prefix `{prefix}:` is not declared");
+            let help = format!("put `@prefix {prefix}: <{iri}>.` before it");
+            return Err(token.error(self.source, message, help));
+        };
         if prefix.is_empty() {
             symbols.declare_prefix("", &namespace);
         }
         Ok(namespace + &local)
+    }
+
+    /// For a prefix that the text does not declare. A file stands alone, but what is typed may use
+    /// the prefixes of the files. The empty prefix is the text's own address.
+    fn implied_namespace(&self, prefix: &str, symbols: &Symbols) -> Option<String> {
+        if self.source.origin == Origin::Entry
+            && let Some(namespace) = declared(prefix, symbols)
+        {
+            return Some(namespace);
+        }
+        if prefix.is_empty() { self.absolute("#") } else { None }
     }
 
     fn resolve(&self, token: Token) -> Read<String> {
@@ -348,13 +334,13 @@ impl<'a> Evaluator<'a> {
                 "write such a character as %XX",
             )
         };
-        let text = unescape(&token.text[1..token.text.len() - 1], false)
-            .filter(|text| !text.contains(|c: char| c <= ' ' || "<>\"{}|^`\\".contains(c)))
+        let text = unescape_iri(&token.text[1..token.text.len() - 1])
+            .filter(|text| !text.contains(is_barred_from_iri))
             .ok_or_else(bad)?;
         Ok(self.absolute(&text).unwrap_or(text))
     }
 
     fn absolute(&self, text: &str) -> Option<String> {
-        self.base.as_ref()?.resolve(&oxiri::IriRef::parse(text).ok()?).ok().map(Iri::into_inner)
+        self.base.as_ref()?.resolve(&IriRef::parse(text).ok()?).ok().map(Iri::into_inner)
     }
 }

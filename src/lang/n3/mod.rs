@@ -8,6 +8,7 @@ mod evaluate;
 mod grammar;
 pub mod rules;
 pub mod terms;
+mod text;
 mod turtle;
 pub mod write;
 
@@ -16,23 +17,28 @@ use std::sync::Arc;
 
 use oxiri::Iri;
 
-use super::syntax::{self, Class, Token};
+use super::syntax::{self, Class, Read, Token};
 use super::{Facts, Language, ReadOptions, Reader};
 use crate::logic::source::Origin;
 use crate::logic::{Diagnostic, Role, Severity, Source, Stop, Symbols, Unit, Value};
 use evaluate::Evaluator;
+use grammar::{Node, Tag};
 use rules::Lowering;
 use terms::Triple;
+use turtle::Stated;
 
 const FORM: &str = "a statement is `subject predicate object.` or `{ premise } => { conclusion }.`";
+const QUERY_FORM: &str = "a query is triples with variables, as in `?who a :Person`";
+const BATCH_STATEMENTS: usize = 1000;
 
 /// The IRI of `<iri>` or `prefix:name`.
 pub fn expand(name: &str, symbols: &mut Symbols) -> Option<Value> {
     let full = match name.strip_prefix('<') {
         Some(rest) => rest.trim_end_matches('>').into(),
-        None => name
-            .split_once(':')
-            .and_then(|(prefix, local)| Some(evaluate::declared(prefix, symbols)? + local))?,
+        None => {
+            let (prefix, local) = name.split_once(':')?;
+            evaluate::declared(prefix, symbols)? + local
+        }
     };
     Some(terms::iri(symbols, &full))
 }
@@ -49,10 +55,8 @@ fn base(source: &Source, options: &ReadOptions) -> Option<Iri<String>> {
             format!("%{byte:02X}")
         }
     };
-    Iri::parse(options.base.clone().unwrap_or_else(|| {
-        format!("file:///{}", path.trim_start_matches('/').bytes().map(escape).collect::<String>())
-    }))
-    .ok()
+    let path: String = path.trim_start_matches('/').bytes().map(escape).collect();
+    Iri::parse(options.base.clone().unwrap_or_else(|| format!("file:///{path}"))).ok()
 }
 
 /// Whether an entry at the prompt has all of its brackets and its full stop.
@@ -64,7 +68,7 @@ pub fn is_complete(text: &str) -> bool {
             || matches!(last.class, Class::Bad(..))
             || query.is_some() && !last.is(";") && !last.is(",")
     };
-    tokens.iter().map(|token| token.nesting()).sum::<isize>() <= 0
+    !syntax::has_open_bracket(&tokens)
         && (tokens.last().is_none_or(ends) || grammar::sparql_length(tokens[0]).is_some())
 }
 
@@ -82,9 +86,8 @@ pub fn read(
     if language == Language::N3 {
         read_n3(source, base, &mut document, reader)?;
     } else {
-        for (triple, offset) in
-            turtle::read(source, base.as_ref().map(Iri::as_str), language == Language::Nt, reader)?
-        {
+        let base = base.as_ref().map(Iri::as_str);
+        for Stated { triple, offset } in turtle::read(source, base, language, reader)? {
             document.add_fact(triple, offset, reader.symbols);
         }
     }
@@ -98,25 +101,18 @@ fn read_n3(
     document: &mut Document,
     reader: &mut Reader,
 ) -> Result<(), Stop> {
-    let (mut evaluator, mut tokens) =
-        (Evaluator::new(source, base, false), grammar::tokens(&source.text).peekable());
+    let mut evaluator = Evaluator::of_document(source, base);
+    let mut tokens = grammar::tokens(&source.text).peekable();
     while tokens.peek().is_some() {
         // The parser borrows the tokens, so it is built once for each batch of statements.
         let batch: Vec<Vec<Token>> =
-            std::iter::from_fn(|| next_statement(&mut tokens)).take(1000).collect();
+            std::iter::from_fn(|| next_statement(&mut tokens)).take(BATCH_STATEMENTS).collect();
         let parser = grammar::statements();
         for statement in &batch {
             reader.budget.spend(50 * statement.len())?;
-            let last = statement[statement.len() - 1];
             let read = syntax::parse(&parser, statement, source, FORM).and_then(|nodes| {
-                match last.is(".") || grammar::sparql_length(statement[0]).is_some() {
-                    true => evaluator.statements(&nodes, reader.symbols),
-                    false => Err(last.error(
-                        source,
-                        "a full stop is missing at the end of this statement",
-                        "add `.` after this",
-                    )),
-                }
+                check_ending(statement, source)?;
+                evaluator.statements(&nodes, reader.symbols)
             });
             match read {
                 Ok(triples) => {
@@ -129,8 +125,19 @@ fn read_n3(
     Ok(())
 }
 
+/// The grammar lets the last statement go without a full stop, as it may in a graph or a query.
+fn check_ending(statement: &[Token], source: &Arc<Source>) -> Read<()> {
+    match statement.last() {
+        Some(last) if !last.is(".") && grammar::sparql_length(statement[0]).is_none() => {
+            Err(last.missing_stop(source))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn next_statement<'s>(tokens: &mut impl Iterator<Item = Token<'s>>) -> Option<Vec<Token<'s>>> {
-    let (mut statement, mut depth) = (Vec::new(), 0);
+    let mut statement = Vec::new();
+    let mut depth = 0;
     for token in tokens {
         statement.push(token);
         depth += token.nesting();
@@ -155,11 +162,8 @@ impl Document {
         offset: usize,
         symbols: &mut Symbols,
     ) {
-        self.facts.push(
-            symbols.predicate_named(predicate, 2, Role::User),
-            &[subject, object],
-            self.unit.source.place(offset),
-        );
+        let pred = symbols.predicate_named(predicate, 2, Role::User);
+        self.facts.push(pred, &[subject, object], self.unit.source.place(offset));
     }
 
     fn add(
@@ -171,18 +175,17 @@ impl Document {
     ) {
         let mut clauses = Vec::new();
         for &triple in triples {
-            if rules::as_rule(triple, reader.symbols).is_none()
-                && triple.iter().all(|&part| reader.symbols.is_ground(part))
-            {
+            let is_ground = triple.iter().all(|&part| reader.symbols.is_ground(part));
+            if is_ground && rules::as_rule(triple, reader.symbols).is_none() {
                 self.add_fact(triple, bytes.start, reader.symbols);
                 continue;
             }
             let mut lowering =
                 Lowering::new(names, Some(self.unit.source.place(bytes.start)), reader.symbols);
             clauses.extend(lowering.clauses(triple));
-            reader
-                .diagnostics
-                .extend(lowering.unknown.iter().map(|iri| unknown(iri, &self.unit.source, &bytes)));
+            for iri in &lowering.unknown {
+                reader.diagnostics.push(unknown(iri, &self.unit.source, &bytes));
+            }
         }
         if !clauses.is_empty() {
             self.unit.add(clauses, bytes);
@@ -190,6 +193,7 @@ impl Document {
     }
 }
 
+/// The warning for a built-in that we lack, at its name if the statement spells that.
 fn unknown(iri: &str, source: &Arc<Source>, bytes: &Range<usize>) -> Diagnostic {
     let local = iri.rsplit('#').next().unwrap_or(iri);
     let at = source.text[bytes.clone()]
@@ -204,51 +208,49 @@ fn unknown(iri: &str, source: &Arc<Source>, bytes: &Range<usize>) -> Diagnostic 
 
 /// Reads a query: triples, which may stand in braces.
 pub fn read_query(source: &Arc<Source>, options: &ReadOptions, reader: &mut Reader) {
-    let start = source
-        .text
-        .find("?-")
-        .filter(|&at| source.text[..at].trim().is_empty())
-        .map_or(0, |at| at + 2);
-    let tokens: Vec<Token> = grammar::tokens(&source.text[start..])
-        .map(|token| Token { start: token.start + start, ..token })
-        .collect();
+    let start = syntax::query_start(&source.text);
     let mut unit = Unit::new(source.clone());
-    let mut evaluator = Evaluator::new(source, base(source, options), true);
-    let read = (!tokens.is_empty()).then(|| {
-        let nodes = syntax::parse(
-            &grammar::statements(),
-            &tokens,
-            source,
-            "a query is triples with variables, as in `?who a :Person`",
-        )?;
-        let braces = nodes
-            .first()
-            .filter(|_| nodes.len() == 1)
-            .and_then(|node| node.children.first().filter(|_| node.children.len() == 1));
-        evaluator.statements(
-            braces
-                .filter(|node| node.tag == grammar::Tag::Graph)
-                .map_or(&nodes, |graph| &graph.children),
-            reader.symbols,
-        )
-    });
-    match read.transpose() {
-        Ok(Some(triples)) if !triples.is_empty() => {
-            let mut lowering =
-                Lowering::new(&evaluator.variables, Some(source.place(0)), reader.symbols);
-            unit.queries.push(lowering.query(
-                &triples,
-                source.text[start..].trim().trim_end_matches('.').trim_end().into(),
-            ));
-            reader.diagnostics.extend(
-                lowering.unknown.iter().map(|iri| unknown(iri, source, &(0..source.text.len()))),
-            );
-        }
-        Ok(_) => reader.diagnostics.push(
+    let mut evaluator = Evaluator::of_query(source, base(source, options));
+    match query_triples(source, start, &mut evaluator, reader.symbols) {
+        Ok(triples) if triples.is_empty() => reader.diagnostics.push(
             Diagnostic::error("this query holds no triple")
                 .help("write one, as in `?who a :Person`"),
         ),
+        Ok(triples) => {
+            let text = source.text[start..].trim().trim_end_matches('.').trim_end();
+            let mut lowering =
+                Lowering::new(&evaluator.variables, Some(source.place(0)), reader.symbols);
+            unit.queries.push(lowering.query(&triples, text.into()));
+            for iri in &lowering.unknown {
+                reader.diagnostics.push(unknown(iri, source, &(0..source.text.len())));
+            }
+        }
         Err(error) => reader.diagnostics.push(error),
     }
     reader.units.push(unit);
+}
+
+fn query_triples(
+    source: &Arc<Source>,
+    start: usize,
+    evaluator: &mut Evaluator,
+    symbols: &mut Symbols,
+) -> Read<Vec<Triple>> {
+    let tokens: Vec<Token> =
+        grammar::tokens(&source.text[start..]).map(|token| token.shifted(start)).collect();
+    if tokens.is_empty() {
+        return Ok(Vec::new());
+    }
+    let nodes = syntax::parse(&grammar::statements(), &tokens, source, QUERY_FORM)?;
+    evaluator.statements(without_braces(&nodes), symbols)
+}
+
+fn without_braces<'n, 's>(statements: &'n [Node<'s>]) -> &'n [Node<'s>] {
+    if let [only] = statements
+        && let [subject] = &only.children[..]
+        && subject.tag == Tag::Graph
+    {
+        return &subject.children;
+    }
+    statements
 }

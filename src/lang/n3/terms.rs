@@ -27,20 +27,26 @@ pub fn iri(symbols: &mut Symbols, text: &str) -> Value {
 pub fn typed(symbols: &mut Symbols, text: &str, datatype: &str) -> Value {
     let is_plain =
         text.trim_start_matches(['+', '-']).chars().all(|c| c.is_ascii_digit() || c == '.');
-    let number = || Number::parse(text.strip_prefix('+').unwrap_or(text)).ok().filter(|_| is_plain);
+    let number = || {
+        if is_plain { Number::parse(text.strip_prefix('+').unwrap_or(text)).ok() } else { None }
+    };
     let number = match datatype.strip_prefix(XSD) {
         Some("string") => return symbols.string(text),
-        Some("integer") => number().filter(|_| !text.contains('.')),
+        Some("integer") if !text.contains('.') => number(),
         // `2.0` is not the term `2`, so it keeps its type.
         Some("decimal") => number().filter(|number| !number.is_integer()),
         _ => None,
     };
-    let parts =
-        number.is_none().then(|| [symbols.string(text), symbols.of_kind(Kind::Iri, datatype)]);
-    parts
-        .map(|parts| symbols.invented(TYPED, &parts))
-        .or(number.map(|number| symbols.number(number)))
-        .unwrap_or_default()
+    if let Some(number) = number {
+        return symbols.number(number);
+    }
+    let parts = [symbols.string(text), symbols.of_kind(Kind::Iri, datatype)];
+    symbols.invented(TYPED, &parts)
+}
+
+/// The number's type in XML Schema.
+pub fn datatype_of(number: &Number) -> &'static str {
+    if number.is_integer() { "integer" } else { "decimal" }
 }
 
 pub fn xsd(symbols: &mut Symbols, text: &str, datatype: &str) -> Value {
@@ -86,6 +92,7 @@ pub fn is_quoted_blank(symbols: &Symbols, value: Value) -> bool {
     matches!(symbols.get(value), Constant::Invented(label) if label.starts_with("_:"))
 }
 
+/// A new blank node; see [`is_quoted_blank`] for one that is `quoted`.
 pub fn fresh_blank(symbols: &mut Symbols, quoted: bool) -> Value {
     let number = symbols.fresh_number("blank");
     if quoted {

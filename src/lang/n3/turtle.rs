@@ -3,75 +3,123 @@
 use std::sync::Arc;
 
 use oxrdf::Term;
+use oxttl::ntriples::LowLevelNTriplesParser;
+use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{NTriplesParser, TurtleParser, TurtleSyntaxError};
 use rustc_hash::FxHashMap;
 
 use super::terms::{self, RDF, Triple};
-use crate::lang::Reader;
+use crate::lang::qa::lexer::normalized;
+use crate::lang::{Language, Reader};
 use crate::logic::{Constant, Diagnostic, Source, Stop, Symbols, Value};
 
-/// The triples, each with the start of the line on which it ends.
+pub struct Stated {
+    pub triple: Triple,
+    /// The start of the line on which it ends.
+    pub offset: usize,
+}
+
+/// It is fed a line at a time, since oxttl gives no places for its triples.
+enum Parser {
+    Turtle(Box<LowLevelTurtleParser>),
+    NTriples(Box<LowLevelNTriplesParser>),
+}
+
+impl Parser {
+    fn new(language: Language, base: Option<&str>) -> Self {
+        if language == Language::Nt {
+            return Self::NTriples(Box::new(NTriplesParser::new().low_level()));
+        }
+        let parser =
+            base.and_then(|base| TurtleParser::new().with_base_iri(base).ok()).unwrap_or_default();
+        Self::Turtle(Box::new(parser.low_level()))
+    }
+
+    /// The empty text is the end.
+    fn feed(&mut self, line: &str) {
+        match self {
+            Self::Turtle(parser) if line.is_empty() => parser.end(),
+            Self::Turtle(parser) => parser.extend_from_slice(line.as_bytes()),
+            Self::NTriples(parser) if line.is_empty() => parser.end(),
+            Self::NTriples(parser) => parser.extend_from_slice(line.as_bytes()),
+        }
+    }
+
+    fn next_triple(&mut self) -> Option<Result<oxrdf::Triple, TurtleSyntaxError>> {
+        match self {
+            Self::Turtle(parser) => parser.parse_next(),
+            Self::NTriples(parser) => parser.parse_next(),
+        }
+    }
+
+    /// Turtle's `a` needs no prefix, so `rdf:` is declared if the text has none for it.
+    fn declare_prefixes(&self, symbols: &mut Symbols) {
+        let Self::Turtle(parser) = self else { return };
+        let mut prefixes: Vec<_> = parser.prefixes().collect();
+        if !prefixes.iter().any(|&(prefix, iri)| prefix == "rdf" || iri == RDF) {
+            prefixes.push(("rdf", RDF));
+        }
+        prefixes.sort_unstable();
+        for (prefix, iri) in prefixes {
+            symbols.declare_prefix(prefix, iri);
+        }
+    }
+}
+
 pub fn read(
     source: &Arc<Source>,
     base: Option<&str>,
-    strict: bool,
+    language: Language,
     reader: &mut Reader,
-) -> Result<Vec<(Triple, usize)>, Stop> {
-    let parser =
-        base.and_then(|base| TurtleParser::new().with_base_iri(base).ok()).unwrap_or_default();
-    let (mut turtle, mut lines) = (parser.low_level(), NTriplesParser::new().low_level());
-    let (mut triples, mut blanks, mut offset) = (Vec::new(), FxHashMap::default(), 0);
+) -> Result<Vec<Stated>, Stop> {
+    let mut parser = Parser::new(language, base);
+    let mut triples = Vec::new();
+    let mut blanks = FxHashMap::default();
+    let mut offset = 0;
     for line in source.text.split_inclusive('\n').chain([""]) {
         reader.budget.spend(100)?;
-        match (line, strict) {
-            ("", _) => (turtle.end(), lines.end()).0,
-            (_, true) => lines.extend_from_slice(line.as_bytes()),
-            (_, false) => turtle.extend_from_slice(line.as_bytes()),
-        }
-        while let Some(next) = if strict { lines.parse_next() } else { turtle.parse_next() } {
+        parser.feed(line);
+        while let Some(next) = parser.next_triple() {
             match next {
                 Ok(triple) => {
                     let parts: [Term; 3] =
                         [triple.subject.into(), triple.predicate.into(), triple.object];
-                    triples.push((
-                        parts.map(|part| value(part, &mut blanks, reader.symbols)),
-                        offset.min(source.text.len().saturating_sub(1)),
-                    ));
+                    triples.push(Stated {
+                        triple: parts.map(|part| value(part, &mut blanks, reader.symbols)),
+                        offset: offset.min(source.text.len().saturating_sub(1)),
+                    });
                 }
                 Err(error) => reader.diagnostics.push(diagnostic(&error, source)),
             }
         }
         offset += line.len();
     }
-    let mut prefixes: Vec<_> = turtle.prefixes().collect();
-    prefixes.extend(
-        (!prefixes.iter().any(|known| known.0 == "rdf" || known.1 == RDF) && !strict)
-            .then_some(("rdf", RDF)),
-    );
-    prefixes.sort_unstable();
-    prefixes.into_iter().for_each(|(prefix, iri)| reader.symbols.declare_prefix(prefix, iri));
-    Ok(fold_lists(triples, reader.symbols))
+    parser.declare_prefixes(reader.symbols);
+    fold_lists(&mut triples, reader.symbols);
+    Ok(triples)
 }
 
 fn diagnostic(error: &TurtleSyntaxError, source: &Arc<Source>) -> Diagnostic {
     let bytes = error.location().start.offset as usize..error.location().end.offset as usize;
-    let near = source.text.get(bytes.start..).unwrap_or_default().chars().take(bytes.len().max(1));
-    let help = near.filter_map(|c| match c {
+    let rest = source.text.get(bytes.start..).unwrap_or_default();
+    let help = rest.chars().take(bytes.len().max(1)).find_map(pasted_character).unwrap_or(
+        "a statement is `subject predicate object .`; rules need a file that ends in .n3",
+    );
+    Diagnostic::error(error.message()).at(source, bytes).help(help)
+}
+
+fn pasted_character(c: char) -> Option<&'static str> {
+    match c {
         '“' | '”' | '‘' | '’' => {
             Some("this is a typographic quote: retype it as a straight one")
         }
         '−' | '–' | '—' => Some("this is a typographic dash: retype it as a plain `-`"),
         '\u{a0}' | '\u{202f}' => Some("this is a non-breaking space: retype it as a plain one"),
         _ => None,
-    });
-    let help = { help }.next().unwrap_or(
-        "a statement is `subject predicate object .`; rules need a file that ends in .n3",
-    );
-    Diagnostic::error(error.message()).at(source, bytes).help(help)
+    }
 }
 
 fn value(term: Term, blanks: &mut FxHashMap<String, Value>, symbols: &mut Symbols) -> Value {
-    use crate::lang::qa::lexer::normalized;
     match term {
         Term::NamedNode(node) => terms::iri(symbols, &normalized(node.as_str())),
         Term::BlankNode(node) => {
@@ -86,45 +134,60 @@ fn value(term: Term, blanks: &mut FxHashMap<String, Value>, symbols: &mut Symbol
     }
 }
 
+/// What `rdf:first` and `rdf:rest` say of a blank node. In a list there is one of each.
+#[derive(Default)]
+struct Cell {
+    items: Vec<Value>,
+    tails: Vec<Value>,
+}
+
 /// A well-formed chain of `rdf:first` and `rdf:rest` becomes one list term, as it is in N3.
-fn fold_lists(triples: Vec<(Triple, usize)>, symbols: &mut Symbols) -> Vec<(Triple, usize)> {
+fn fold_lists(triples: &mut Vec<Stated>, symbols: &mut Symbols) {
     let [first, rest] = ["first", "rest"].map(|name| terms::iri(symbols, &format!("{RDF}{name}")));
-    let is_link = |triple: &Triple| {
-        (triple[1] == first || triple[1] == rest)
-            && matches!(symbols.get(triple[0]), Constant::Blank(_))
-    };
-    let mut cells = FxHashMap::<Value, [Vec<Value>; 2]>::default();
-    let links: Vec<Triple> = triples.iter().map(|entry| entry.0).filter(is_link).collect();
-    links.iter().for_each(|link| {
-        cells.entry(link[0]).or_default()[usize::from(link[1] == rest)].push(link[2])
+    let is_link = |predicate: Value| predicate == first || predicate == rest;
+    let mut cells = FxHashMap::<Value, Cell>::default();
+    let mut nodes = Vec::new();
+    for &Stated { triple: [node, predicate, object], .. } in triples.iter() {
+        if is_link(predicate) && matches!(symbols.get(node), Constant::Blank(_)) {
+            let cell = cells.entry(node).or_default();
+            let objects = if predicate == first { &mut cell.items } else { &mut cell.tails };
+            objects.push(object);
+            nodes.push(node);
+        }
+    }
+    let lists = lists_of(nodes, &cells, symbols);
+    triples.retain_mut(|Stated { triple, .. }| {
+        let [node, predicate, _] = *triple;
+        *triple = triple.map(|part| lists.get(&part).copied().unwrap_or(part));
+        !(is_link(predicate) && lists.contains_key(&node))
     });
-    let (mut lists, mut open): (FxHashMap<Value, Value>, Vec<Value>) =
-        (FxHashMap::default(), links.iter().map(|link| link[0]).collect());
+}
+
+/// The list that each of the `open` nodes stands for, if it stands for one.
+fn lists_of(
+    mut open: Vec<Value>,
+    cells: &FxHashMap<Value, Cell>,
+    symbols: &mut Symbols,
+) -> FxHashMap<Value, Value> {
+    let mut lists = FxHashMap::default();
     // A cell is folded after its rest and its item, which mostly come later in the text.
-    while let Some(before) = Some(open.len()).filter(|&left| left > 0) {
+    loop {
+        let before = open.len();
         open.reverse();
         open.retain(|node| {
-            let [items, tails] = &cells[node];
+            let Cell { items, tails } = &cells[node];
             let done = |value: &Value| {
                 if cells.contains_key(value) { lists.get(value).copied() } else { Some(*value) }
             };
             let ([item], [tail]) = (&items[..], &tails[..]) else { return false };
             let Some((item, tail)) = done(item).zip(done(tail)) else { return true };
-            lists.extend(
-                (tail == symbols.list(&[], None) || symbols.list_cell(tail).is_some())
-                    .then(|| (*node, symbols.list(&[item], Some(tail)))),
-            );
+            if tail == symbols.list(&[], None) || symbols.list_cell(tail).is_some() {
+                lists.insert(*node, symbols.list(&[item], Some(tail)));
+            }
             false
         });
         if open.len() == before {
-            break;
+            return lists;
         }
     }
-    let kept = triples.into_iter().filter(|(triple, _)| {
-        !(lists.contains_key(&triple[0]) && [first, rest].contains(&triple[1]))
-    });
-    kept.map(|(triple, offset)| {
-        (triple.map(|part| lists.get(&part).copied().unwrap_or(part)), offset)
-    })
-    .collect()
 }

@@ -22,7 +22,7 @@ pub fn is_ready(symbols: &Symbols, name: &str, subject: Value, object: Value) ->
 }
 
 pub fn call(symbols: &mut Symbols, name: &str, subject: Value, object: Value) -> Pairs {
-    let same = Some(vec![[subject, object]]);
+    let stated = || vec![[subject, object]];
     let solutions = match name {
         "equalTo" if symbols.is_variable(subject) => {
             return Some(vec![[in_order(object, symbols), object]]);
@@ -32,76 +32,75 @@ pub fn call(symbols: &mut Symbols, name: &str, subject: Value, object: Value) ->
         }
         "equalTo" => unify(subject, object, Bindings::default(), symbols),
         "notEqualTo" => {
-            return same
-                .filter(|_| unify(subject, object, Bindings::default(), symbols).is_empty());
+            return unify(subject, object, Bindings::default(), symbols).is_empty().then(stated);
         }
         "includes" => included(subject, object, symbols)?,
-        "notIncludes" => return included(subject, object, symbols)?.is_empty().then_some(same?),
-        "conjunction" => {
-            let graphs = symbols
-                .items(subject)?
-                .into_iter()
-                .map(|graph| terms::triples(symbols, graph))
-                .collect::<Option<Vec<_>>>()?;
-            let union = terms::graph(symbols, &graphs.concat());
-            let solutions = unify(object, union, Bindings::default(), symbols);
-            return Some(
-                solutions
-                    .iter()
-                    .map(|bindings| [subject, resolved(object, bindings, symbols)])
-                    .collect(),
-            );
+        "notIncludes" => return included(subject, object, symbols)?.is_empty().then(stated),
+        "conjunction" => return conjunction(symbols, subject, object),
+        "dtlit" if symbols.is_ground(subject) => {
+            return make_literal(symbols, terms::typed, subject);
         }
-        _ => return literal(symbols, name == "dtlit", subject, object),
+        "langlit" if symbols.is_ground(subject) => {
+            return make_literal(symbols, terms::tagged, subject);
+        }
+        _ => {
+            let parts = match name {
+                "dtlit" => text_and_datatype(symbols, object)?,
+                _ => symbols.parts(object, terms::TAGGED)?.to_vec(),
+            };
+            return Some(vec![[symbols.list(&parts, None), object]]);
+        }
     };
-    Some(
-        solutions
-            .iter()
-            .map(|bindings| [subject, object].map(|value| resolved(value, bindings, symbols)))
-            .collect(),
-    )
+    let pair = |bindings| [subject, object].map(|value| resolved(value, bindings, symbols));
+    Some(solutions.iter().map(pair).collect())
 }
 
-fn literal(symbols: &mut Symbols, typed: bool, subject: Value, object: Value) -> Pairs {
-    if !symbols.is_ground(subject) {
-        let datatype = match symbols.get(object) {
-            Constant::Str(_) => Some("string"),
-            Constant::Number(number) => {
-                Some(if number.is_integer() { "integer" } else { "decimal" })
-            }
-            _ => None,
-        };
-        let parts = match datatype.filter(|_| typed) {
-            Some(datatype) => vec![
-                symbols.string(&text(symbols, object)?),
-                terms::iri(symbols, &format!("{}{datatype}", terms::XSD)),
-            ],
-            None => {
-                symbols.parts(object, if typed { terms::TYPED } else { terms::TAGGED })?.to_vec()
-            }
-        };
-        return Some(vec![[symbols.list(&parts, None), object]]);
-    }
+fn conjunction(symbols: &mut Symbols, subject: Value, object: Value) -> Pairs {
+    let graphs = symbols
+        .items(subject)?
+        .into_iter()
+        .map(|graph| terms::triples(symbols, graph))
+        .collect::<Option<Vec<_>>>()?;
+    let union = terms::graph(symbols, &graphs.concat());
+    let solutions = unify(object, union, Bindings::default(), symbols);
+    Some(solutions.iter().map(|bindings| [subject, resolved(object, bindings, symbols)]).collect())
+}
+
+/// From a list of a text and its datatype or language.
+fn make_literal(
+    symbols: &mut Symbols,
+    make: fn(&mut Symbols, &str, &str) -> Value,
+    subject: Value,
+) -> Pairs {
     let [first, second] = symbols.items(subject)?[..] else { return None };
-    let make = if typed { terms::typed } else { terms::tagged };
-    let (first, second) = (text(symbols, first)?, text(symbols, second)?);
+    let first = text(symbols, first)?;
+    let second = text(symbols, second)?;
     Some(vec![[subject, make(symbols, &first, &second)]])
+}
+
+fn text_and_datatype(symbols: &mut Symbols, literal: Value) -> Option<Vec<Value>> {
+    let datatype = match symbols.get(literal) {
+        Constant::Str(_) => "string",
+        Constant::Number(number) => terms::datatype_of(number),
+        _ => return symbols.parts(literal, terms::TYPED).map(<[Value]>::to_vec),
+    };
+    let text = symbols.string(&text(symbols, literal)?);
+    Some(vec![text, terms::iri(symbols, &format!("{}{datatype}", terms::XSD))])
 }
 
 /// The term with each ground graph's triples sorted, as a stated graph has them.
 fn in_order(term: Value, symbols: &mut Symbols) -> Value {
-    match terms::triples(symbols, term).filter(|_| symbols.parts(term, GRAPH).is_some()) {
-        Some(triples) => {
-            let triples: Vec<_> = triples
-                .into_iter()
-                .map(|triple| triple.map(|part| in_order(part, symbols)))
-                .collect();
-            terms::graph(symbols, &triples)
-        }
-        None => term,
+    if symbols.parts(term, GRAPH).is_none() {
+        return term;
     }
+    let Some(mut triples) = terms::triples(symbols, term) else { return term };
+    for part in triples.iter_mut().flatten() {
+        *part = in_order(*part, symbols);
+    }
+    terms::graph(symbols, &triples)
 }
 
+/// The term with the bindings applied until none is left to apply.
 fn resolved(mut term: Value, bindings: &Bindings, symbols: &mut Symbols) -> Value {
     loop {
         match bindings.apply(term, symbols) {
@@ -116,20 +115,19 @@ fn included(graph: Value, pattern: Value, symbols: &mut Symbols) -> Option<Vec<B
         terms::triples(symbols, graph)
             .map(|_| symbols.parts(graph, GRAPH).unwrap_or_default().to_vec())
     };
-    let (wanted, mut given) = (members(pattern)?, members(graph)?);
+    let wanted = members(pattern)?;
+    let mut given = members(graph)?;
     // A list has a first item and a rest, though no triple says so.
     for (name, takes_rest) in [("first", false), ("rest", true)] {
         let link = terms::iri(symbols, &format!("{}{name}", terms::RDF));
-        for list in symbols
-            .subterms(pattern)
-            .contains(&link)
-            .then(|| [symbols.subterms(graph), symbols.subterms(pattern)].concat())
-            .into_iter()
-            .flatten()
-        {
-            given.extend(symbols.list_cell(list).map(|(item, rest)| {
-                symbols.invented(terms::TRIPLE, &[list, link, if takes_rest { rest } else { item }])
-            }));
+        if !symbols.subterms(pattern).contains(&link) {
+            continue;
+        }
+        for list in [symbols.subterms(graph), symbols.subterms(pattern)].concat() {
+            if let Some((item, rest)) = symbols.list_cell(list) {
+                let object = if takes_rest { rest } else { item };
+                given.push(symbols.invented(terms::TRIPLE, &[list, link, object]));
+            }
         }
     }
     Some(embed(&wanted, &given, Bindings::default(), symbols))
@@ -151,8 +149,10 @@ fn embed(
     })
 }
 
+/// Every way to unify the terms: two graphs can match in several.
 fn unify(a: Value, b: Value, mut bindings: Bindings, symbols: &mut Symbols) -> Vec<Bindings> {
-    let (a, b) = (resolved(a, &bindings, symbols), resolved(b, &bindings, symbols));
+    let a = resolved(a, &bindings, symbols);
+    let b = resolved(b, &bindings, symbols);
     match (symbols.get(a), symbols.get(b)) {
         _ if a == b => vec![bindings],
         (Constant::Var(var), _) if !symbols.subterms(b).contains(&a) => {
@@ -161,7 +161,8 @@ fn unify(a: Value, b: Value, mut bindings: Bindings, symbols: &mut Symbols) -> V
         }
         (_, Constant::Var(_)) if !symbols.is_variable(a) => unify(b, a, bindings, symbols),
         (Constant::Compound(f, xs), Constant::Compound(g, ys)) if f == g => {
-            let (xs, ys) = (xs.to_vec(), ys.to_vec());
+            let xs = xs.to_vec();
+            let ys = ys.to_vec();
             if symbols.parts(a, GRAPH).is_some() {
                 return embed(&xs, &ys, bindings, symbols)
                     .into_iter()

@@ -71,6 +71,10 @@ impl Amount {
         }
     }
 
+    fn ceiling(&self) -> Result<Self, Fault> {
+        self.negated()?.floor()?.negated()
+    }
+
     fn negated(&self) -> Result<Self, Fault> {
         int(0).apply(Operator::Subtract, self)
     }
@@ -80,6 +84,21 @@ fn int(value: i64) -> Amount {
     Exact(Number::Int(value))
 }
 
+/// A few functions also run backwards, from the object to the subject.
+pub fn is_ready(symbols: &Symbols, name: &str, subject: Value, object: Value) -> bool {
+    let [has_subject, has_object] = [subject, object].map(|value| symbols.is_ground(value));
+    let has_base = || {
+        let items = symbols.items(subject).unwrap_or_default();
+        items.first().is_some_and(|&base| symbols.is_ground(base))
+    };
+    match name {
+        "negation" | "sin" | "cos" | "tan" => has_subject || has_object,
+        "exponentiation" => has_subject || has_object && has_base(),
+        _ if comparison(name).is_some() => has_subject && has_object,
+        _ => has_subject,
+    }
+}
+
 /// Only a number too large to hold is an error; any other fault is a failure.
 pub fn call(
     symbols: &mut Symbols,
@@ -87,54 +106,70 @@ pub fn call(
     subject: Value,
     object: Value,
 ) -> Result<Pairs, Fault> {
-    let given = Amount::of(symbols, object);
-    let backwards = !symbols.is_ground(subject);
-    match (name, symbols.items(subject).as_deref()) {
-        ("exponentiation", Some(&[base, _])) if backwards => {
-            let exponent = Amount::of(symbols, base)
-                .zip(given)
-                .and_then(|(base, power)| real(power.double().log(base.double())).ok());
-            return Ok(exponent
-                .map(|exponent| [base, exponent.value(symbols)])
-                .map(|items| vec![[symbols.list(&items, None), object]]));
-        }
-        // `2.0` is a decimal, though a whole one.
-        ("remainder", Some(items))
-            if items.iter().any(|&item| {
-                terms::typed_parts(symbols, item).is_some_and(|parts| parts.1 == "decimal")
-            }) =>
-        {
-            return Ok(None);
-        }
-        _ => {}
-    }
-    let inputs =
-        if backwards { vec![object] } else { symbols.items(subject).unwrap_or(vec![subject]) };
-    let Some(inputs) =
-        inputs.into_iter().map(|input| Amount::of(symbols, input)).collect::<Option<Vec<_>>>()
-    else {
-        return Ok(None);
+    let pairs = if let Some(accepted) = comparison(name) {
+        compare(symbols, name, accepted, [subject, object])
+    } else if symbols.is_ground(subject) {
+        forwards(symbols, name, subject, object)
+    } else {
+        backwards(symbols, name, subject, object)
     };
-    let is_list = !backwards && symbols.items(subject).is_some();
-    if let Some(accepted) = comparison(name) {
-        let holds = given.zip(inputs.first().filter(|_| !is_list)).is_some_and(|(b, a)| {
-            a.compare(&b).map_or(name.starts_with("not"), |order| accepted.contains(&order))
-        });
-        return Ok(holds.then(|| vec![[subject, object]]));
+    match pairs {
+        Err(Fault::TooLarge) => Err(Fault::TooLarge),
+        other => Ok(other.ok()),
     }
-    let result =
-        match if is_list { of_list(name, &inputs) } else { of_one(name, &inputs[0], backwards) } {
-            Err(Fault::TooLarge) => return Err(Fault::TooLarge),
-            Err(_) => return Ok(None),
-            Ok(result) => result,
-        };
-    Ok(match given {
-        _ if backwards => Some(vec![[result.value(symbols), object]]),
-        Some(given) => {
-            (result.compare(&given) == Some(Ordering::Equal)).then(|| vec![[subject, object]])
+}
+
+type Found = Result<Vec<[Value; 2]>, Fault>;
+
+fn amount(symbols: &Symbols, value: Value) -> Result<Amount, Fault> {
+    Amount::of(symbols, value).ok_or(Fault::NotANumber)
+}
+
+fn compare(symbols: &Symbols, name: &str, accepted: &[Ordering], [a, b]: [Value; 2]) -> Found {
+    let holds = match amount(symbols, a)?.compare(&amount(symbols, b)?) {
+        Some(order) => accepted.contains(&order),
+        // NaN is in no order with anything, so only the negative tests hold of it.
+        None => name.starts_with("not"),
+    };
+    Ok(if holds { vec![[a, b]] } else { Vec::new() })
+}
+
+fn forwards(symbols: &mut Symbols, name: &str, subject: Value, object: Value) -> Found {
+    // `2.0` is a decimal, though a whole one.
+    let is_decimal =
+        |&item: &Value| matches!(terms::typed_parts(symbols, item), Some((_, "decimal")));
+    let result = match symbols.items(subject) {
+        Some(items) if name == "remainder" && items.iter().any(is_decimal) => {
+            return Err(Fault::NotAnInteger);
         }
-        None => Some(vec![[subject, result.value(symbols)]]),
+        Some(items) => {
+            let inputs = items.into_iter().map(|item| amount(symbols, item));
+            of_list(name, &inputs.collect::<Result<Vec<_>, _>>()?)?
+        }
+        None => of_one(name, &amount(symbols, subject)?)?,
+    };
+    Ok(match Amount::of(symbols, object) {
+        Some(given) if result.compare(&given) == Some(Ordering::Equal) => vec![[subject, object]],
+        Some(_) => Vec::new(),
+        None => vec![[subject, result.value(symbols)]],
     })
+}
+
+fn backwards(symbols: &mut Symbols, name: &str, subject: Value, object: Value) -> Found {
+    let given = amount(symbols, object)?;
+    let inverse = match (name, symbols.items(subject).as_deref()) {
+        ("exponentiation", Some(&[base, _])) => {
+            let exponent = real(given.double().log(amount(symbols, base)?.double()))?;
+            let items = [base, exponent.value(symbols)];
+            return Ok(vec![[symbols.list(&items, None), object]]);
+        }
+        ("negation", _) => "negation",
+        ("sin", _) => "asin",
+        ("cos", _) => "acos",
+        ("tan", _) => "atan",
+        _ => return Ok(Vec::new()),
+    };
+    Ok(vec![[of_one(inverse, &given)?.value(symbols), object]])
 }
 
 fn comparison(name: &str) -> Option<&'static [Ordering]> {
@@ -160,7 +195,7 @@ fn of_list(name: &str, inputs: &[Amount]) -> Result<Amount, Fault> {
         ("quotient", [a, b]) => a.apply(Operator::Divide, b),
         ("remainder", [a, b]) => a.apply(Operator::Modulo, b),
         ("integerQuotient", [a, b]) => match a.apply(Operator::Divide, b)? {
-            quotient if quotient.double() < 0.0 => quotient.negated()?.floor()?.negated(),
+            quotient if quotient.double() < 0.0 => quotient.ceiling(),
             quotient => quotient.floor(),
         },
         ("exponentiation", [Exact(base), Exact(Number::Int(exponent))]) => {
@@ -175,24 +210,25 @@ fn real(value: f64) -> Result<Amount, Fault> {
     if value.is_nan() { Err(Fault::NotANumber) } else { Ok(Double(value)) }
 }
 
-fn of_one(name: &str, input: &Amount, backwards: bool) -> Result<Amount, Fault> {
-    let function = match (name, backwards) {
-        ("negation", _) => return input.negated(),
-        ("absoluteValue", _) => return input.apply(Operator::Distance, &int(0)),
-        ("floor", _) => return input.floor(),
-        ("ceiling", _) => return input.negated()?.floor()?.negated(),
-        ("rounded", _) => {
-            return input.apply(Operator::Add, &int(1).apply(Operator::Divide, &int(2))?)?.floor();
+fn of_one(name: &str, input: &Amount) -> Result<Amount, Fault> {
+    let function = match name {
+        "negation" => return input.negated(),
+        "absoluteValue" => return input.apply(Operator::Distance, &int(0)),
+        "floor" => return input.floor(),
+        "ceiling" => return input.ceiling(),
+        "rounded" => {
+            let half = int(1).apply(Operator::Divide, &int(2))?;
+            return input.apply(Operator::Add, &half)?.floor();
         }
-        ("sin", false) => f64::sin,
-        ("cos", false) => f64::cos,
-        ("tan", false) => f64::tan,
-        ("asin" | "sin", _) => f64::asin,
-        ("acos" | "cos", _) => f64::acos,
-        ("atan" | "tan", _) => f64::atan,
-        ("sinh", _) => f64::sinh,
-        ("cosh", _) => f64::cosh,
-        ("tanh", _) => f64::tanh,
+        "sin" => f64::sin,
+        "cos" => f64::cos,
+        "tan" => f64::tan,
+        "asin" => f64::asin,
+        "acos" => f64::acos,
+        "atan" => f64::atan,
+        "sinh" => f64::sinh,
+        "cosh" => f64::cosh,
+        "tanh" => f64::tanh,
         _ => return Err(Fault::NotANumber),
     };
     real(function(input.double()))

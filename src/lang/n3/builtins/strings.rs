@@ -5,6 +5,11 @@ use regex::Regex;
 use super::{Pairs, text};
 use crate::logic::{Symbols, Value};
 
+pub fn is_ready(symbols: &Symbols, name: &str, subject: Value, object: Value) -> bool {
+    let is_function = matches!(name, "concatenation" | "format" | "replace" | "scrape");
+    symbols.is_ground(subject) && (is_function || symbols.is_ground(object))
+}
+
 /// An error is a regular expression that cannot be read.
 pub fn call(
     symbols: &mut Symbols,
@@ -12,25 +17,13 @@ pub fn call(
     subject: Value,
     object: Value,
 ) -> Result<Pairs, String> {
-    let regex = |pattern: &str| Regex::new(pattern).map_err(|_| pattern.to_string());
     if let Some(items) = symbols.items(subject) {
         let Some(texts) =
             items.into_iter().map(|item| text(symbols, item)).collect::<Option<Vec<_>>>()
         else {
             return Ok(None);
         };
-        let result = match (name, &texts[..]) {
-            ("concatenation", _) => Some(texts.concat()),
-            ("format", [format, values @ ..]) => fill(format, values),
-            ("replace", [text, pattern, new]) => {
-                Some(regex(pattern)?.replace_all(text, new).into())
-            }
-            ("scrape", [text, pattern]) => regex(pattern)?
-                .captures(text)
-                .and_then(|groups| groups.get(1))
-                .map(|group| group.as_str().into()),
-            _ => None,
-        };
+        let result = function(name, &texts)?;
         return Ok(result.map(|result| vec![[subject, symbols.string(&result)]]));
     }
     let Some((a, b)) = text(symbols, subject).zip(text(symbols, object)) else { return Ok(None) };
@@ -52,9 +45,28 @@ pub fn call(
     Ok(holds.then(|| vec![[subject, object]]))
 }
 
+fn regex(pattern: &str) -> Result<Regex, String> {
+    Regex::new(pattern).map_err(|_| pattern.to_string())
+}
+
+fn function(name: &str, texts: &[String]) -> Result<Option<String>, String> {
+    Ok(match (name, texts) {
+        ("concatenation", _) => Some(texts.concat()),
+        ("format", [format, values @ ..]) => fill(format, values),
+        ("replace", [text, pattern, new]) => Some(regex(pattern)?.replace_all(text, new).into()),
+        ("scrape", [text, pattern]) => regex(pattern)?
+            .captures(text)
+            .and_then(|groups| groups.get(1))
+            .map(|group| group.as_str().into()),
+        _ => None,
+    })
+}
+
+/// Puts the values in the places of `%s` and `%d`. `None` if there are too few.
 fn fill(format: &str, values: &[String]) -> Option<String> {
-    let (mut text, mut chars, mut values) =
-        (String::new(), format.chars().peekable(), values.iter());
+    let mut text = String::new();
+    let mut chars = format.chars().peekable();
+    let mut values = values.iter();
     while let Some(c) = chars.next() {
         match chars.next_if(|next| c == '%' && matches!(next, 's' | 'd' | '%')) {
             Some('s' | 'd') => text += values.next()?,
