@@ -69,7 +69,9 @@ impl Term {
     pub fn rewrite(&mut self, change: &mut dyn FnMut(&mut Self)) {
         match self {
             Self::Function(_, args) | Self::External(_, args) => {
-                args.iter_mut().for_each(|arg| arg.rewrite(change))
+                for arg in args {
+                    arg.rewrite(change);
+                }
             }
             Self::Nested(atom) => atom.terms_mut().for_each(|term| term.rewrite(change)),
             _ => {}
@@ -84,6 +86,13 @@ impl Term {
             }
             _ => self.inner().into_iter().for_each(|term| term.add_variables(bound, found)),
         }
+    }
+}
+
+impl Descriptor {
+    /// A tuple without a sign counts as dependent.
+    pub fn is_dependent_tuple(&self) -> bool {
+        !self.is_slot && self.dependent != Some(false)
     }
 }
 
@@ -163,28 +172,53 @@ impl Formula {
         }
     }
 
-    /// Adds the variables that no `Exists` binds; those under `Naf` only if `under_naf`.
-    pub fn add_variables(&self, bound: &[Name], under_naf: bool, found: &mut Vec<Name>) {
+    /// Adds the variables that no `Exists` binds.
+    fn add_variables(&self, bound: &[Name], negated: Negated, found: &mut Vec<Name>) {
         match self {
             Self::Exists(names, inner) => {
-                inner.add_variables(&[bound, names].concat(), under_naf, found)
+                inner.add_variables(&[bound, names].concat(), negated, found)
             }
-            Self::Naf(_) if !under_naf => {}
+            Self::Naf(_) if negated == Negated::Skipped => {}
             _ => {
-                self.parts().iter().for_each(|part| part.add_variables(bound, under_naf, found));
-                self.terms().into_iter().for_each(|term| term.add_variables(bound, found));
+                for part in self.parts() {
+                    part.add_variables(bound, negated, found);
+                }
+                for term in self.terms() {
+                    term.add_variables(bound, found);
+                }
             }
         }
     }
 }
 
+/// Whether a walk looks under `Naf`.
+#[derive(Clone, Copy, PartialEq)]
+enum Negated {
+    Included,
+    Skipped,
+}
+
 impl Rule {
-    pub fn variables(&self, under_naf: bool) -> Vec<Name> {
+    /// The head, if there is one, and the body.
+    pub fn sides(&self) -> impl Iterator<Item = &Formula> {
+        self.head.iter().chain([&self.body])
+    }
+
+    /// The variables that no `Exists` binds, in order of first appearance.
+    pub fn free_variables(&self) -> Vec<Name> {
+        self.variables(Negated::Included)
+    }
+
+    /// The free variables that occur outside `Naf`. Any other means "for no value".
+    pub fn universal_variables(&self) -> Vec<Name> {
+        self.variables(Negated::Skipped)
+    }
+
+    fn variables(&self, negated: Negated) -> Vec<Name> {
         let mut found = Vec::new();
-        self.head
-            .iter()
-            .chain([&self.body])
-            .for_each(|formula| formula.add_variables(&[], under_naf, &mut found));
+        for formula in self.sides() {
+            formula.add_variables(&[], negated, &mut found);
+        }
         found
     }
 }

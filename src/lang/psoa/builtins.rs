@@ -8,38 +8,48 @@ use crate::logic::{
     Value,
 };
 
-const SPACES: [(&str, &str, &str); 3] = [
-    (
-        "func",
-        "http://www.w3.org/2007/rif-builtin-function#",
-        "numeric-add numeric-subtract numeric-multiply numeric-divide numeric-integer-divide numeric-mod",
-    ),
-    (
-        "pred",
-        "http://www.w3.org/2007/rif-builtin-predicate#",
-        "numeric-equal numeric-not-equal numeric-less-than numeric-less-than-or-equal \
-      numeric-greater-than numeric-greater-than-or-equal is-literal-integer is-literal-double",
-    ),
-    (
-        "isopl",
-        "https://www.iso.org/standard/21413.html#",
-        "add sub mul div abs sign float sqrt power exp log sin cos atan truncate round floor ceiling \
-      int-div rem mod eq not_eq less_than greater_than less_than_or_eq greater_than_or_eq integer number generic_not_eq",
-    ),
+struct Space {
+    prefix: &'static str,
+    iri: &'static str,
+    names: &'static str,
+}
+
+const SPACES: [Space; 3] = [
+    Space {
+        prefix: "func",
+        iri: "http://www.w3.org/2007/rif-builtin-function#",
+        names: "numeric-add numeric-subtract numeric-multiply numeric-divide \
+                numeric-integer-divide numeric-mod",
+    },
+    Space {
+        prefix: "pred",
+        iri: "http://www.w3.org/2007/rif-builtin-predicate#",
+        names: "numeric-equal numeric-not-equal numeric-less-than numeric-less-than-or-equal \
+                numeric-greater-than numeric-greater-than-or-equal \
+                is-literal-integer is-literal-double",
+    },
+    Space {
+        prefix: "isopl",
+        iri: "https://www.iso.org/standard/21413.html#",
+        names: "add sub mul div abs sign float sqrt power exp log sin cos atan \
+                truncate round floor ceiling int-div rem mod eq not_eq less_than greater_than \
+                less_than_or_eq greater_than_or_eq integer number generic_not_eq",
+    },
 ];
 
 /// The prefixes that need no declaration.
 pub fn namespace(prefix: &str) -> Option<&'static str> {
-    SPACES
-        .iter()
-        .find(|space| space.0 == prefix)
-        .map(|space| space.1)
-        .or((prefix == "xs").then_some(XSD))
+    if prefix == "xs" {
+        return Some(XSD);
+    }
+    SPACES.iter().find(|space| space.prefix == prefix).map(|space| space.iri)
 }
 
+/// The name within its namespace, if the IRI is that of a built-in.
 pub fn short_name(iri: &str) -> Option<&str> {
     SPACES.iter().find_map(|space| {
-        iri.strip_prefix(space.1).filter(|name| space.2.split(' ').any(|known| known == *name))
+        iri.strip_prefix(space.iri)
+            .filter(|name| space.names.split(' ').any(|known| known == *name))
     })
 }
 
@@ -67,10 +77,9 @@ pub fn literal(iri: Value, args: &[Term], result: Option<Term>, symbols: &mut Sy
             compare(comparator, apply(Operator::Subtract, a.clone(), b.clone()), zero)
         }
         _ => {
-            let (name, args) = (
-                if result.is_some() { name } else { format!("is_{name}") },
-                args.iter().copied().chain(result).collect::<Vec<_>>(),
-            );
+            // `float` is both a test and a function, so a test's name gets a prefix.
+            let name = if result.is_some() { name } else { format!("is_{name}") };
+            let args: Vec<Term> = args.iter().copied().chain(result).collect();
             Literal::Atom(Atom::new(symbols.builtin(&name, args.len(), call), args))
         }
     }
@@ -110,17 +119,15 @@ fn comparator(name: &str) -> Option<Comparator> {
 fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Called {
     let inputs = if name.starts_with("is_") { args } else { &args[..args.len() - 1] };
     if !inputs.iter().all(|&input| symbols.is_ground(input)) {
-        return if last {
-            Called::Unknown(format!(
-                "the built-in `{}` never got its values",
-                name.trim_start_matches("is_")
-            ))
-        } else {
-            Called::Wait
-        };
+        if !last {
+            return Called::Wait;
+        }
+        let name = name.trim_start_matches("is_");
+        return Called::Unknown(format!("the built-in `{name}` never got its values"));
     }
-    let number = |&value: &Value| {
-        if let Constant::Number(number) = symbols.get(value) { Some(number.clone()) } else { None }
+    let number = |&value: &Value| match symbols.get(value) {
+        Constant::Number(number) => Some(number.clone()),
+        _ => None,
     };
     let numbers: Vec<Number> = inputs.iter().map(number).collect::<Option<_>>().unwrap_or_default();
     match (name, &numbers[..]) {
@@ -138,21 +145,20 @@ fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Called
     }
 }
 
+fn real(value: f64) -> Result<Number, Fault> {
+    Number::from_f64(value).ok_or(if value.is_nan() { Fault::NotANumber } else { Fault::TooLarge })
+}
+
 fn function(name: &str, inputs: &[Number]) -> Result<Number, Fault> {
-    let (zero, real) = (Number::Int(0), |value: f64| {
-        Number::from_f64(value).ok_or(if value.is_nan() {
-            Fault::NotANumber
-        } else {
-            Fault::TooLarge
-        })
-    });
+    let zero = Number::Int(0);
     let x = match (name, inputs) {
         ("power", [base, Number::Int(exponent)]) => return base.power(*exponent),
         ("power", [base, exponent]) => return real(base.to_f64().powf(exponent.to_f64())),
         (_, [x]) => x,
         _ => return Err(Fault::NotANumber),
     };
-    let (size, sign) = (x.apply(Operator::Distance, &zero)?, Number::Int(x.cmp(&zero) as i64));
+    let size = x.apply(Operator::Distance, &zero)?;
+    let sign = Number::Int(x.cmp(&zero) as i64);
     match name {
         "float" => Ok(x.clone()),
         "abs" => Ok(size),

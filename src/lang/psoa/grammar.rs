@@ -3,6 +3,7 @@
 
 use chumsky::prelude::*;
 
+use crate::lang::qa::lexer::number_length;
 use crate::lang::syntax::{
     self, Class, Extra, Token, Tokens, Tree, class, length_while, one_of_signs, sign,
 };
@@ -32,6 +33,16 @@ const KEYWORDS: &[&str] = &[
     "RuleML", "Document", "Assert", "Group", "Base", "Prefix", "Import", "Forall", "Exists", "And",
     "Or", "Naf", "External",
 ];
+const OPEN_IRI: Class = Class::Bad(
+    "this IRI or comment is not closed",
+    "close an IRI with `>`, and a comment with `-->`",
+);
+const SEPARATOR: Class = Class::Bad(
+    "PSOA RuleML has no commas and no full stops",
+    "part arguments and clauses with spaces",
+);
+/// Each `#` in a row nests the tree, and `syntax::parse` does not count it.
+const MOST_MEMBERSHIPS: usize = 100;
 
 /// A name may hold `-`, but `->` ends it.
 pub fn name_length(text: &str) -> usize {
@@ -39,36 +50,21 @@ pub fn name_length(text: &str) -> usize {
         !(unicode_ident::is_xid_continue(c)
             || c == '-' && at > 0 && !text[at + 1..].starts_with(['>', '[']))
     };
-    text.char_indices().find(ends).map_or(text.len(), |pair| pair.0)
+    text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
 }
 
 fn next(text: &str, first: char) -> (Class, usize) {
     let signed = usize::from(matches!(first, '-' | '+'));
-    let (number, word) =
-        (crate::lang::qa::lexer::number_length(&text[signed..]), name_length(text));
+    let number = number_length(&text[signed..]);
+    let word = name_length(text);
     match first {
         '"' => syntax::quoted(text, "\"", Class::Text),
         '?' => (Class::Variable, 1 + name_length(&text[1..])),
-        '<' => match text
-            .find(|c: char| c == '>' || c.is_whitespace())
-            .filter(|&end| text[end..].starts_with('>'))
-        {
-            Some(end) => (Class::Iri, end + 1),
-            None => (
-                Class::Bad(
-                    "this IRI or comment is not closed",
-                    "close an IRI with `>`, and a comment with `-->`",
-                ),
-                1,
-            ),
+        '<' => match text.find(|c: char| c == '>' || c.is_whitespace()) {
+            Some(end) if text[end..].starts_with('>') => (Class::Iri, end + 1),
+            _ => (OPEN_IRI, 1),
         },
-        ',' | '.' => (
-            Class::Bad(
-                "PSOA RuleML has no commas and no full stops",
-                "part arguments and clauses with spaces",
-            ),
-            1,
-        ),
+        ',' | '.' => (SEPARATOR, 1),
         _ if number > 0 && signed + number >= word => (Class::Number, signed + number),
         _ if text[word..].starts_with(':') && !text[word..].starts_with(":-") => {
             (Class::Prefixed, word + 1 + name_length(&text[word + 1..]))
@@ -84,7 +80,7 @@ pub fn tokens(text: &str) -> Vec<Token<'_>> {
     let comment = |rest: &str| {
         rest.strip_prefix("<!--")
             .and_then(|inner| inner.find("-->"))
-            .map_or(syntax::comment_length(rest), |end| end + 7)
+            .map_or(syntax::comment_length(rest), |end| end + "<!---->".len())
     };
     let mut tokens: Vec<Token> = syntax::tokens(text, comment, next).collect();
     // A blank before `#` means that no object comes before it; such a `#` gets a class of its own.
@@ -98,36 +94,44 @@ pub fn tokens(text: &str) -> Vec<Token<'_>> {
     tokens
 }
 
-fn term<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
-    recursive(|term| {
-        let leaf = |token: Token<'s>| token.tree(Tag::Leaf, Vec::new());
-        let word =
-            class(&[Class::Word, Class::Variable, Class::Iri, Class::Prefixed, Class::Number])
-                .filter(|token: &Token| token.text != "#")
-                .map(leaf);
-        let text = class(&[Class::Text])
-            .then(sign("^^").ignore_then(word.clone()).or_not())
-            .map(|(text, datatype)| text.tree(Tag::Leaf, Vec::from_iter(datatype)));
-        let tuple = one_of_signs(&["[", "+[", "-["])
-            .then(term.clone().repeated().collect())
-            .then_ignore(sign("]"))
-            .map(|(open, terms)| open.tree(Tag::Tuple, terms));
-        let slot = term.clone().then(one_of_signs(&["->", "+>"]).then(term.clone()).or_not()).map(
+fn leaf(token: Token<'_>) -> Node<'_> {
+    token.tree(Tag::Leaf, Vec::new())
+}
+
+/// A constant or a variable, with its tuples and slots if brackets follow.
+fn call<'s>(
+    term: impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone + 's,
+) -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
+    let word = class(&[Class::Word, Class::Variable, Class::Iri, Class::Prefixed, Class::Number])
+        .filter(|token: &Token| token.text != "#")
+        .map(leaf);
+    let text = class(&[Class::Text])
+        .then(sign("^^").ignore_then(word.clone()).or_not())
+        .map(|(text, datatype)| text.tree(Tag::Leaf, Vec::from_iter(datatype)));
+    let tuple = one_of_signs(&["[", "+[", "-["])
+        .then(term.clone().repeated().collect())
+        .then_ignore(sign("]"))
+        .map(|(open, terms)| open.tree(Tag::Tuple, terms));
+    let filler = one_of_signs(&["->", "+>"]).then(term.clone());
+    let slot =
+        term.then(filler.or_not()).map(
             |(name, filler): (Node, Option<(Token, Node)>)| match filler {
                 Some((arrow, filler)) => arrow.tree(Tag::Slot, vec![name, filler]),
                 None => name,
             },
         );
-        let inside =
-            tuple.or(slot).repeated().collect::<Vec<Node>>().delimited_by(sign("("), sign(")"));
-        let call =
-            word.or(text).then(inside.or_not()).map(|(name, inside): (Node, _)| match inside {
-                Some(inside) => {
-                    name.token.tree(Tag::Call, std::iter::once(name).chain(inside).collect())
-                }
-                None => name,
-            });
-        let call = call.boxed();
+    let inside =
+        tuple.or(slot).repeated().collect::<Vec<Node>>().delimited_by(sign("("), sign(")"));
+    let call = word.or(text).then(inside.or_not()).map(|(name, inside): (Node, _)| match inside {
+        Some(inside) => name.token.tree(Tag::Call, std::iter::once(name).chain(inside).collect()),
+        None => name,
+    });
+    call.boxed()
+}
+
+fn term<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
+    recursive(|term| {
+        let call = call(term.clone());
         let external = sign("External")
             .then(term.delimited_by(sign("("), sign(")")))
             .map(|(word, call)| word.tree(Tag::Compound, vec![call]));
@@ -136,9 +140,10 @@ fn term<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
             .then(call.clone())
             .map(|(hash, rest)| hash.tree(Tag::Member, vec![rest]));
         choice((external, anonymous, call.clone()))
-            .foldl(sign("#").then(call).repeated().at_most(100), |oid, (hash, rest)| {
-                hash.tree(Tag::Member, vec![oid, rest])
-            })
+            .foldl(
+                sign("#").then(call).repeated().at_most(MOST_MEMBERSHIPS),
+                |oid, (hash, rest)| hash.tree(Tag::Member, vec![oid, rest]),
+            )
             .boxed()
     })
 }
@@ -153,10 +158,7 @@ pub fn clause<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
             Some((operator, right)) => operator.tree(Tag::Compound, vec![left, right]),
             None => left,
         };
-        let variables = class(&[Class::Variable])
-            .map(|token: Token<'s>| token.tree(Tag::Leaf, Vec::new()))
-            .repeated()
-            .collect::<Vec<Node>>();
+        let variables = class(&[Class::Variable]).map(leaf).repeated().collect::<Vec<Node>>();
         let quantified = one_of_signs(&["Forall", "Exists"])
             .then(variables)
             .then(inside(clause.clone().map(|only| vec![only]).boxed()));

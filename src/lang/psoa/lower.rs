@@ -5,18 +5,25 @@ use super::ast::{self, Formula, Name, Rule};
 use super::builtins;
 use super::passes::is_top;
 use crate::lang::body::{self, Body};
+use crate::lang::ground_compound;
 use crate::logic::{
     Atom, Build, Clause, Comparator, Comparison, Expr, Literal, Place, Query, Role, Symbols, Term,
     Var,
 };
 
-pub const PREDICATES: [&str; 5] = ["memterm", "tupterm", "sloterm", "prdtupterm", "prdsloterm"];
+pub const MEMBER: &str = "memterm";
+pub const TUPLE: &str = "tupterm";
+pub const SLOT: &str = "sloterm";
+pub const DEPENDENT_TUPLE: &str = "prdtupterm";
+pub const DEPENDENT_SLOT: &str = "prdsloterm";
+pub const PREDICATES: [&str; 5] = [MEMBER, TUPLE, SLOT, DEPENDENT_TUPLE, DEPENDENT_SLOT];
 
 pub struct Lowering<'a> {
     symbols: &'a mut Symbols,
     frame: Clause,
     /// The variables in scope; an inner one comes later.
     scope: Vec<(Name, Var)>,
+    /// The literals that build the function terms met since it was last emptied.
     built: Vec<Literal>,
 }
 
@@ -28,7 +35,9 @@ impl<'a> Lowering<'a> {
             scope: Vec::new(),
             built: Vec::new(),
         };
-        rule.variables(true).iter().for_each(|name| this.declare(name));
+        for name in &rule.free_variables() {
+            this.declare(name);
+        }
         this
     }
 
@@ -36,7 +45,9 @@ impl<'a> Lowering<'a> {
         let (head, inherited) = match &rule.head {
             Some(Formula::Atom(atom)) => (self.atom(atom), None),
             Some(Formula::Subclass(lower, upper)) => {
-                let (member, memterm) = (self.fresh("X"), self.symbols.predicate(PREDICATES[0], 2));
+                // Each member of the lower class is one of the upper.
+                let member = self.fresh("X");
+                let memterm = self.symbols.predicate(MEMBER, 2);
                 let [lower, upper] = [lower, upper].map(|class| {
                     (!is_top(class, self.symbols))
                         .then(|| Atom::new(memterm, [member, self.term(class)]))
@@ -68,11 +79,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn variable(&mut self, name: &Name) -> Term {
-        self.scope
-            .iter()
-            .rfind(|entry| entry.0 == *name)
-            .map(|entry| Term::Var(entry.1))
-            .unwrap_or_else(|| self.fresh(name))
+        match self.scope.iter().rfind(|(known, _)| known == name) {
+            Some(&(_, var)) => Term::Var(var),
+            None => self.fresh(name),
+        }
     }
 
     fn term(&mut self, term: &ast::Term) -> Term {
@@ -81,10 +91,8 @@ impl<'a> Lowering<'a> {
             ast::Term::Var(name) => self.variable(name),
             ast::Term::Function(functor, args) | ast::Term::External(functor, args) => {
                 let parts = self.terms(args);
-                if let Some(values) =
-                    parts.iter().map(|part| part.constant()).collect::<Option<Vec<_>>>()
-                {
-                    return Term::Const(self.symbols.compound(*functor, &values));
+                if let Some(ground) = ground_compound(*functor, &parts, self.symbols) {
+                    return ground;
                 }
                 let whole = self.fresh("_");
                 self.built.push(Literal::Build(Build {
@@ -94,6 +102,7 @@ impl<'a> Lowering<'a> {
                 }));
                 whole
             }
+            // The first pass has left none of these.
             ast::Term::Nested(atom) => atom.oid.as_ref().map_or(Term::Var(0), |oid| self.term(oid)),
         }
     }
@@ -104,20 +113,31 @@ impl<'a> Lowering<'a> {
 
     /// `None` for membership in `Top`, which always holds.
     fn atom(&mut self, atom: &ast::Atom) -> Option<Atom> {
-        let (descriptor, top) = (atom.descriptors.first(), is_top(&atom.class, self.symbols));
+        let descriptor = atom.descriptors.first();
+        let top = is_top(&atom.class, self.symbols);
         let inside = descriptor.iter().flat_map(|descriptor| &descriptor.terms);
         let Some(oid) = &atom.oid else {
-            let (class, args) = (self.term(&atom.class).constant()?, self.terms(inside));
-            return Some(Atom::new(
-                self.symbols.predicate_named(class, args.len(), Role::User),
-                args,
-            ));
+            let class = self.term(&atom.class).constant()?;
+            let args = self.terms(inside);
+            let pred = self.symbols.predicate_named(class, args.len(), Role::User);
+            return Some(Atom::new(pred, args));
         };
         let name = match descriptor {
             None if top => return None,
-            None => PREDICATES[0],
-            Some(descriptor) => {
-                PREDICATES[1 + usize::from(descriptor.is_slot) + 2 * usize::from(!top)]
+            None => MEMBER,
+            Some(slot) if slot.is_slot => {
+                if top {
+                    SLOT
+                } else {
+                    DEPENDENT_SLOT
+                }
+            }
+            Some(_) => {
+                if top {
+                    TUPLE
+                } else {
+                    DEPENDENT_TUPLE
+                }
             }
         };
         let args = self.terms([oid].into_iter().chain((!top).then_some(&atom.class)).chain(inside));
@@ -134,7 +154,9 @@ impl<'a> Lowering<'a> {
             }
             Formula::Naf(inner) => return Body::Not(Box::new(self.body(inner))),
             Formula::Exists(names, inner) => {
-                names.iter().for_each(|name| self.declare(name));
+                for name in names {
+                    self.declare(name);
+                }
                 let body = self.body(inner);
                 self.scope.truncate(self.scope.len() - names.len());
                 return body;
@@ -144,11 +166,13 @@ impl<'a> Lowering<'a> {
                 Some(builtins::literal(*name, &self.terms(args), None, self.symbols))
             }
             Formula::Equal(result, ast::Term::External(name, args)) => {
-                let (args, result) = (self.terms(args), self.term(result));
+                let args = self.terms(args);
+                let result = self.term(result);
                 Some(builtins::literal(*name, &args, Some(result), self.symbols))
             }
             Formula::Equal(a, b) => {
-                let (left, right) = (Expr::Leaf(self.term(a)), Expr::Leaf(self.term(b)));
+                let left = Expr::Leaf(self.term(a));
+                let right = Expr::Leaf(self.term(b));
                 Some(Literal::Compare(Comparison { comparator: Comparator::Equal, left, right }))
             }
             Formula::Subclass(..) => Some(builtins::subclass_question(self.symbols)),

@@ -6,63 +6,38 @@
 mod ast;
 mod build;
 mod builtins;
-mod document;
+mod frame;
 mod grammar;
+mod imports;
 pub mod lower;
+mod namer;
 pub mod passes;
 pub mod write;
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::syntax::{self, Token};
-use super::{Facts, Reader, decode};
-use crate::logic::source::Origin;
-use crate::logic::{Diagnostic, Kind, Knowledge, Place, Query, Source, Stop, Symbols, Unit, Value};
-use ast::{Formula, Name, Rule};
+use super::{Facts, Reader};
+use crate::logic::{Knowledge, Place, Query, Source, Stop, Symbols, Syntax, Unit};
+use ast::Rule;
 use build::Builder;
+use imports::{Imports, Pending};
+use lower::Lowering;
+use namer::Namer;
 use passes::{Context, Objects, PASSES};
+use write::Writer;
 
-const MOST_IMPORTS: usize = 1000;
+const QUERY_FORM: &str =
+    "a query is one formula, such as `?x#Person(name->?n)`; join several with `And( )`";
 
-/// Makes up names that the text does not use.
-#[derive(Clone, Debug)]
-pub struct Namer {
-    /// Tells this text's constants from those of other texts, and from the user's.
-    mark: String,
-    /// Starts no variable's name in the text.
-    variable_mark: String,
-    count: usize,
-}
-
-impl Namer {
-    fn new(text: &str, symbols: &mut Symbols) -> Self {
-        let unused = |stems: &[&str], fill: &str| {
-            (0..).map(|length| fill.repeat(length)).find(|mark| {
-                stems.iter().all(|stem| {
-                    !text.match_indices(&format!("{stem}{mark}")).any(|(at, found)| {
-                        text[at + found.len()..].starts_with(|c: char| c.is_ascii_digit())
-                    })
-                })
-            })
-        };
-        let number = symbols.fresh_number("psoa");
-        let mark = unused(&["oid", "skolem", "new"], "x").unwrap_or_default()
-            + &if number == 1 { String::new() } else { format!("{number}_") };
-        Self { mark, variable_mark: unused(&["?"], "v").unwrap_or_default(), count: 0 }
-    }
-
-    fn variable(&mut self) -> Name {
-        self.count += 1;
-        format!("{}{}", self.variable_mark, self.count).into()
-    }
-
-    fn constant(&mut self, stem: &str, symbols: &mut Symbols) -> Value {
-        self.count += 1;
-        symbols.of_kind(Kind::Invented, &format!("_{stem}{}{}", self.mark, self.count))
-    }
+/// What a translation depends on, besides the text.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    objects: &'a Objects,
+    /// Tuples without a sign are independent, as they were in 2015.
+    old: bool,
 }
 
 /// A text's rules as they were read.
@@ -77,51 +52,53 @@ struct Document {
 impl Document {
     fn new(rules: Vec<Rule>, builder: Builder) -> Arc<Self> {
         let mut objects = Objects::default();
-        rules
-            .iter()
-            .flat_map(|rule| rule.head.iter().chain([&rule.body]))
-            .for_each(|formula| objects.note(formula));
+        for formula in rules.iter().flat_map(Rule::sides) {
+            objects.note(formula);
+        }
         Arc::new(Self { source: builder.source.clone(), rules, namer: builder.namer, objects })
     }
 
-    /// Each rule after the first `passes` passes.
-    fn normalised<'a>(
-        &'a self,
-        passes: usize,
-        objects: &'a Objects,
-        old: bool,
-        symbols: &'a mut Symbols,
-    ) -> Vec<Rule> {
-        let mut context = Context { symbols, namer: self.namer.clone(), objects, old };
-        PASSES[..passes].iter().fold(self.rules.clone(), |rules, pass| {
-            rules.into_iter().flat_map(|rule| pass.2(rule, &mut context)).collect()
-        })
+    /// The document that a unit or a query was translated from.
+    fn of(syntax: &Syntax) -> Option<Arc<Self>> {
+        syntax.clone()?.downcast().ok()
     }
 
+    /// How it reads if no other text is loaded.
+    fn alone(&self) -> Reading<'_> {
+        Reading { objects: &self.objects, old: false }
+    }
+
+    /// Each rule after the first `passes` passes.
+    fn normalised(&self, passes: usize, reading: Reading, symbols: &mut Symbols) -> Vec<Rule> {
+        let mut context = Context { symbols, namer: self.namer.clone(), reading };
+        let mut rules = self.rules.clone();
+        for (_, _, pass) in &PASSES[..passes] {
+            rules = rules.into_iter().flat_map(|rule| pass(rule, &mut context)).collect();
+        }
+        rules
+    }
+
+    /// The translation of the statements at the places to `keep`.
     fn unit(
         self: &Arc<Self>,
-        objects: &Objects,
-        old: bool,
+        reading: Reading,
         keep: impl Fn(Place) -> bool,
         symbols: &mut Symbols,
     ) -> Unit {
-        let (mut unit, mut facts) = (
-            Unit { open_world: true, syntax: Some(self.clone()), ..Unit::new(self.source.clone()) },
-            Facts::default(),
-        );
-        for rule in self.normalised(PASSES.len(), objects, old, symbols) {
+        let mut unit =
+            Unit { open_world: true, syntax: Some(self.clone()), ..Unit::new(self.source.clone()) };
+        let mut facts = Facts::default();
+        for rule in self.normalised(PASSES.len(), reading, symbols) {
             let place = self.source.place(rule.bytes.start);
-            let clauses = if keep(place) {
-                lower::Lowering::new(&rule, place, symbols).clauses(&rule)
-            } else {
-                Vec::new()
-            };
-            let (ground, others): (Vec<_>, Vec<_>) =
-                clauses.into_iter().partition(|clause| clause.as_fact().is_some());
-            ground
-                .iter()
-                .filter_map(|clause| clause.as_fact())
-                .for_each(|fact| facts.push(fact.pred, &fact.args, place));
+            let mut others = Vec::new();
+            if keep(place) {
+                for clause in Lowering::new(&rule, place, symbols).clauses(&rule) {
+                    match clause.as_fact() {
+                        Some(fact) => facts.push(fact.pred, &fact.args, place),
+                        None => others.push(clause),
+                    }
+                }
+            }
             unit.add(others, rule.bytes);
         }
         Unit { tables: facts.into_tables(), ..unit }
@@ -130,150 +107,62 @@ impl Document {
     fn query(
         self: &Arc<Self>,
         text: &str,
-        objects: &Objects,
-        old: bool,
+        reading: Reading,
         symbols: &mut Symbols,
     ) -> Option<Query> {
-        let rule = self.normalised(PASSES.len(), objects, old, symbols).pop()?;
-        Some(Query {
-            syntax: Some(self.clone()),
-            ..lower::Lowering::new(&rule, self.source.place(0), symbols).query(
-                &rule,
-                &self.rules.first()?.variables(false),
-                text.into(),
-            )
-        })
-    }
-}
-
-fn builder<'a>(source: &'a Arc<Source>, suffix: String, symbols: &mut Symbols) -> Builder<'a> {
-    let prefixes =
-        if source.origin == Origin::Entry { symbols.prefixes.clone() } else { Vec::new() };
-    Builder {
-        source,
-        prefixes,
-        suffix,
-        namer: Namer::new(&source.text, symbols),
-        warnings: Vec::new(),
-        unnamed: Vec::new(),
-        in_external: false,
+        let rule = self.normalised(PASSES.len(), reading, symbols).pop()?;
+        // The variables that the passes add are no part of an answer.
+        let named = self.rules.first()?.universal_variables();
+        let lowering = Lowering::new(&rule, self.source.place(0), symbols);
+        Some(Query { syntax: Some(self.clone()), ..lowering.query(&rule, &named, text.into()) })
     }
 }
 
 pub fn is_complete(text: &str) -> bool {
     let tokens = grammar::tokens(text.trim_start().trim_start_matches("?-"));
-    tokens.iter().map(|token| token.nesting()).sum::<isize>() <= 0
-        && !tokens.last().is_some_and(|last| last.is(":-"))
+    !syntax::has_open_bracket(&tokens) && !tokens.last().is_some_and(|last| last.is(":-"))
 }
 
 pub fn read(source: &Arc<Source>, reader: &mut Reader) -> Result<(), Stop> {
-    let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
-    let mut seen: Vec<PathBuf> =
-        if let Origin::File(path) = &source.origin { vec![real(path)] } else { Vec::new() };
-    let mut pending = std::collections::VecDeque::from([(source.clone(), String::new())]);
-    while let Some((source, suffix)) = pending.pop_front() {
-        let (tokens, mut builder) =
-            (grammar::tokens(&source.text), builder(&source, suffix, reader.symbols));
-        let (rules, imports) = document::read(&tokens, &source, &mut builder, reader)?;
+    let mut imports = Imports::starting_at(source);
+    while let Some(Pending { source, suffix }) = imports.next_text() {
+        let tokens = grammar::tokens(&source.text);
+        let mut builder = Builder::new(&source, suffix, reader.symbols);
+        let contents = frame::read(&tokens, &mut builder, reader)?;
         reader.diagnostics.append(&mut builder.warnings);
-        let document = Document::new(rules, builder);
-        reader.units.push(document.unit(&document.objects, false, |_| true, reader.symbols));
-        for token in imports {
-            match import_path(token, &source, seen.len(), reader) {
-                Ok(path) if seen.contains(&real(&path)) => {}
-                Ok(path) => {
-                    seen.push(real(&path));
-                    let text = decode::read(&path, reader.budget, &mut reader.diagnostics)?;
-                    let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                    pending.extend(text.map(|text| {
-                        (
-                            Arc::new(Source::new(name, Origin::File(path), text)),
-                            format!("_imported{}", seen.len()),
-                        )
-                    }));
-                }
-                Err(error) => reader.diagnostics.push(error),
-            }
+        let document = Document::new(contents.rules, builder);
+        reader.units.push(document.unit(document.alone(), |_| true, reader.symbols));
+        for iri in contents.imports {
+            imports.add(iri, &source, reader)?;
         }
     }
     Ok(())
 }
 
-fn import_path(
-    token: Token,
-    source: &Arc<Source>,
-    imported: usize,
-    reader: &Reader,
-) -> Result<PathBuf, Diagnostic> {
-    let iri = &token.text[1..token.text.len() - 1];
-    let local = iri.strip_prefix("file://").or(iri.strip_prefix("file:")).unwrap_or(iri);
-    let (path, name) = (reader.beside(source, local), iri.rsplit('/').next().unwrap_or(iri));
-    match () {
-        _ if local.contains("://") => Err(token.error(
-            source,
-            "qa-repl fetches nothing from the web",
-            format!("save a copy beside this file, and write Import(<{name}>)"),
-        )),
-        _ if !path.is_file() => Err(token.error(
-            source,
-            format!("there is no file {}", path.display()),
-            "a path starts at the folder of the file that names it",
-        )),
-        _ if imported > MOST_IMPORTS => Err(token.error(
-            source,
-            format!("more than {MOST_IMPORTS} documents are imported"),
-            "join some of them",
-        )),
-        _ => Ok(path),
-    }
-}
-
 pub fn read_query(source: &Arc<Source>, reader: &mut Reader) {
-    let start = source
-        .text
-        .find("?-")
-        .filter(|&at| source.text[..at].trim().is_empty())
-        .map_or(0, |at| at + 2);
+    let start = syntax::query_start(&source.text);
     let text = source.text[start..].trim_end().trim_end_matches('.');
-    let tokens: Vec<Token> = grammar::tokens(text)
-        .into_iter()
-        .map(|token| Token { start: token.start + start, ..token })
-        .collect();
-    let (mut unit, mut builder) =
-        (Unit::new(source.clone()), builder(source, String::new(), reader.symbols));
-    let form = "a query is one formula, such as `?x#Person(name->?n)`; join several with `And( )`";
-    let formula: Option<syntax::Read<Formula>> = (!tokens.is_empty()).then(|| {
-        syntax::parse(&grammar::clause(), &tokens, source, form)
-            .and_then(|node| builder.formula(&node, reader.symbols))
-    });
-    match formula {
-        Some(Ok(body)) => {
-            let document = Document::new(vec![Rule { head: None, body, bytes: 0..0 }], builder);
-            unit.queries.extend(document.query(
-                text.trim(),
-                &document.objects,
-                false,
-                reader.symbols,
-            ));
+    let tokens: Vec<Token> =
+        grammar::tokens(text).into_iter().map(|token| token.shifted(start)).collect();
+    let mut unit = Unit::new(source.clone());
+    let mut builder = Builder::new(source, String::new(), reader.symbols);
+    if !tokens.is_empty() {
+        let node = syntax::parse(&grammar::clause(), &tokens, source, QUERY_FORM);
+        match node.and_then(|node| builder.formula(&node, reader.symbols)) {
+            Ok(body) => {
+                let document = Document::new(vec![Rule { head: None, body, bytes: 0..0 }], builder);
+                unit.queries.extend(document.query(text.trim(), document.alone(), reader.symbols));
+            }
+            Err(error) => reader.diagnostics.push(error),
         }
-        other => reader.diagnostics.extend(other.and_then(Result::err)),
     }
     reader.units.push(unit);
 }
 
-fn document(syntax: &crate::logic::Syntax) -> Option<Arc<Document>> {
-    syntax.clone()?.downcast().ok()
-}
-
 fn all_objects(knowledge: &Knowledge, query: Option<&Query>) -> Objects {
     let mut all = Objects::default();
-    for document in knowledge
-        .units
-        .iter()
-        .map(|unit| &unit.syntax)
-        .chain(query.map(|query| &query.syntax))
-        .filter_map(document)
-    {
+    let of_units = knowledge.units.iter().map(|unit| &unit.syntax);
+    for document in of_units.chain(query.map(|query| &query.syntax)).filter_map(Document::of) {
         all.classes.extend(&document.objects.classes);
         all.all |= document.objects.all;
     }
@@ -297,19 +186,18 @@ pub fn prepare(
     symbols: &mut Symbols,
 ) -> (Knowledge, Option<Query>) {
     let objects = all_objects(knowledge, query);
-    let mut unit = |unit: &Arc<Unit>| match document(&unit.syntax)
-        .filter(|document| old || document.objects != objects)
-    {
-        Some(document) => {
+    let reading = Reading { objects: &objects, old };
+    let translate = |unit: &Arc<Unit>| match Document::of(&unit.syntax) {
+        Some(document) if old || document.objects != objects => {
             let stated = stated(unit);
-            Arc::new(document.unit(&objects, old, |place| stated.contains(&Some(place)), symbols))
+            Arc::new(document.unit(reading, |place| stated.contains(&Some(place)), symbols))
         }
-        None => unit.clone(),
+        _ => unit.clone(),
     };
-    let knowledge = Knowledge { units: knowledge.units.iter().map(&mut unit).collect() };
+    let knowledge = Knowledge { units: knowledge.units.iter().map(translate).collect() };
     let query = query.map(|query| {
-        document(&query.syntax)
-            .and_then(|own| own.query(&query.text, &objects, old, symbols))
+        Document::of(&query.syntax)
+            .and_then(|own| own.query(&query.text, reading, symbols))
             .map_or_else(|| query.clone(), |fresh| fresh.with_values(&query.given))
     });
     (knowledge, query)
@@ -324,27 +212,26 @@ pub fn stage(
     symbols: &mut Symbols,
 ) -> Vec<(Option<Place>, String)> {
     let objects = all_objects(knowledge, query);
-    let units = knowledge
-        .units
-        .iter()
-        .filter_map(|unit| Some((document(&unit.syntax)?, Some(stated(unit)))));
+    let reading = Reading { objects: &objects, old };
     let mut lines = Vec::new();
-    for (document, stated) in
-        units.chain(query.and_then(|query| Some((document(&query.syntax)?, None))))
-    {
-        for rule in document.normalised(passes, &objects, old, symbols) {
-            let place = stated.as_ref().map(|_| document.source.place(rule.bytes.start));
-            lines.extend(
-                stated
-                    .as_ref()
-                    .is_none_or(|stated| stated.contains(&place))
-                    .then(|| (place, write::Writer(symbols).rule(&rule))),
-            );
+    for unit in &knowledge.units {
+        let Some(document) = Document::of(&unit.syntax) else { continue };
+        let stated = stated(unit);
+        for rule in document.normalised(passes, reading, symbols) {
+            let place = Some(document.source.place(rule.bytes.start));
+            if stated.contains(&place) {
+                lines.push((place, Writer { symbols }.rule(&rule)));
+            }
+        }
+    }
+    if let Some(document) = query.and_then(|query| Document::of(&query.syntax)) {
+        for rule in document.normalised(passes, reading, symbols) {
+            lines.push((None, Writer { symbols }.rule(&rule)));
         }
     }
     lines
 }
 
 pub fn is_used(knowledge: &Knowledge) -> bool {
-    knowledge.units.iter().any(|unit| document(&unit.syntax).is_some())
+    knowledge.units.iter().any(|unit| Document::of(&unit.syntax).is_some())
 }

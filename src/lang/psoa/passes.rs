@@ -3,9 +3,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Namer;
+use super::Reading;
 use super::ast::{Atom, Descriptor, Formula, Name, Rule, Term};
-use crate::logic::{Constant, Symbols, Value};
+use super::namer::Namer;
+use crate::logic::{Constant, Kind, Symbols, Value};
 
 /// The classes that must be objects. Any other is a plain relation: it is only ever used without
 /// an OID, with one dependent tuple.
@@ -19,13 +20,12 @@ pub struct Objects {
 pub struct Context<'a> {
     pub symbols: &'a mut Symbols,
     pub namer: Namer,
-    pub objects: &'a Objects,
-    /// Tuples without a sign are independent, as they were in 2015.
-    pub old: bool,
+    pub reading: Reading<'a>,
 }
 
 pub type Pass = fn(Rule, &mut Context) -> Vec<Rule>;
 
+/// Each with its name and its summary, in the order in which they run.
 pub const PASSES: [(&str, &str, Pass); 6] = [
     ("unnest", "nested atoms become conjuncts", unnest),
     ("objectify", "atoms get object identifiers", objectify),
@@ -36,23 +36,23 @@ pub const PASSES: [(&str, &str, Pass); 6] = [
 ];
 
 fn is_relational(atom: &Atom) -> bool {
-    atom.oid.is_none()
-        && matches!(
-            &atom.descriptors[..],
-            [Descriptor { is_slot: false, dependent: None | Some(true), .. }]
-        )
+    atom.oid.is_none() && matches!(&atom.descriptors[..], [only] if only.is_dependent_tuple())
 }
 
 impl Objects {
     pub fn note(&mut self, formula: &Formula) {
-        formula.parts().iter().for_each(|part| self.note(part));
+        for part in formula.parts() {
+            self.note(part);
+        }
         match formula {
             Formula::Atom(atom) if is_relational(atom) && matches!(atom.class, Term::Const(_)) => {}
             Formula::Atom(atom) => self.note_class(&atom.class),
             Formula::Subclass(a, b) => [a, b].into_iter().for_each(|class| self.note_class(class)),
             _ => {}
         }
-        formula.terms().into_iter().for_each(|term| self.note_nested(term));
+        for term in formula.terms() {
+            self.note_nested(term);
+        }
     }
 
     fn note_class(&mut self, class: &Term) {
@@ -66,7 +66,9 @@ impl Objects {
         if let Term::Nested(atom) = term {
             self.note_class(&atom.class);
         }
-        term.inner().into_iter().for_each(|inner| self.note_nested(inner));
+        for inner in term.inner() {
+            self.note_nested(inner);
+        }
     }
 }
 
@@ -74,154 +76,195 @@ pub fn is_top(class: &Term, symbols: &Symbols) -> bool {
     matches!(class, Term::Const(value) if symbols.get(*value) == Constant::Invented("Top"))
 }
 
-fn each_side(rule: Rule, change: &mut dyn FnMut(Formula, bool) -> Formula) -> Vec<Rule> {
-    let head = rule.head.map(|head| head.map(&mut |leaf| change(leaf, true)));
-    vec![Rule { head, body: rule.body.map(&mut |leaf| change(leaf, false)), ..rule }]
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Head,
+    Body,
 }
 
-impl Context<'_> {
-    /// A new constant in a ground fact; anywhere else a variable, which is added to `names`.
-    fn new_oid(&mut self, ground_fact: bool, names: &mut Vec<Name>) -> Term {
-        if ground_fact {
-            return Term::Const(self.namer.constant("oid", self.symbols));
-        }
-        names.push(self.namer.variable());
-        Term::Var(names[names.len() - 1].clone())
+/// Replaces each formula of the rule that has no parts.
+fn each_leaf(rule: Rule, change: &mut dyn FnMut(Formula, Side) -> Formula) -> Rule {
+    let head = rule.head.map(|head| head.map(&mut |leaf| change(leaf, Side::Head)));
+    Rule { head, body: rule.body.map(&mut |leaf| change(leaf, Side::Body)), ..rule }
+}
+
+/// What stands for an object that has no identifier.
+#[derive(Clone, Copy)]
+enum NewOid {
+    Constant,
+    Variable,
+}
+
+impl NewOid {
+    fn in_rule(rule: &Rule) -> Self {
+        let is_ground_fact = rule.body == Formula::TRUE && rule.free_variables().is_empty();
+        if is_ground_fact { Self::Constant } else { Self::Variable }
     }
 }
 
-fn is_ground_fact(rule: &Rule) -> bool {
-    rule.body == Formula::TRUE && rule.variables(true).is_empty()
+impl Context<'_> {
+    /// Its name is added to `names`, for an `Exists` to bind.
+    fn new_variable(&mut self, names: &mut Vec<Name>) -> Term {
+        let name = self.namer.variable();
+        names.push(name.clone());
+        Term::Var(name)
+    }
+
+    fn new_oid(&mut self, kind: NewOid, names: &mut Vec<Name>) -> Term {
+        match kind {
+            NewOid::Constant => Term::Const(self.namer.constant("oid", self.symbols)),
+            NewOid::Variable => self.new_variable(names),
+        }
+    }
+
+    /// Whether the atom can stay a plain relation, with no identifier.
+    fn is_relation(&self, atom: &Atom) -> bool {
+        let Reading { objects, old } = self.reading;
+        let Term::Const(class) = &atom.class else { return false };
+        let is_object = old || objects.all || objects.classes.contains(class);
+        is_relational(atom) && !is_object && !is_top(&atom.class, self.symbols)
+    }
 }
 
 fn unnest(rule: Rule, context: &mut Context) -> Vec<Rule> {
-    let ground = is_ground_fact(&rule);
-    each_side(rule, &mut |mut leaf, _| {
-        let (mut names, mut conjuncts) = (Vec::new(), Vec::new());
+    let kind = NewOid::in_rule(&rule);
+    let mut unnest_leaf = |mut leaf: Formula, _| {
+        let mut names = Vec::new();
+        let mut conjuncts = Vec::new();
         for term in leaf.terms_mut() {
             term.rewrite(&mut |term| {
                 if let Term::Nested(atom) = term {
                     let oid =
-                        atom.oid.get_or_insert_with(|| context.new_oid(ground, &mut names)).clone();
+                        atom.oid.get_or_insert_with(|| context.new_oid(kind, &mut names)).clone();
                     conjuncts.push(Formula::Atom((**atom).clone()));
                     *term = oid;
                 }
             });
         }
         Formula::exists(names, Formula::all(conjuncts.into_iter().chain([leaf])))
-    })
+    };
+    vec![each_leaf(rule, &mut unnest_leaf)]
 }
 
 fn objectify(rule: Rule, context: &mut Context) -> Vec<Rule> {
-    let ground = is_ground_fact(&rule);
-    each_side(rule, &mut |leaf, _| {
+    let kind = NewOid::in_rule(&rule);
+    let mut objectify_leaf = |leaf, _| {
         let Formula::Atom(mut atom) = leaf else { return leaf };
-        let is_object =
-            !matches!(&atom.class, Term::Const(class) if !context.objects.classes.contains(class));
-        let is_relation = is_relational(&atom)
-            && !is_object
-            && !context.objects.all
-            && !context.old
-            && !is_top(&atom.class, context.symbols);
         let mut names = Vec::new();
-        if atom.oid.is_none() && !is_relation {
-            atom.oid = Some(context.new_oid(ground, &mut names));
+        if atom.oid.is_none() && !context.is_relation(&atom) {
+            atom.oid = Some(context.new_oid(kind, &mut names));
         }
         Formula::exists(names, Formula::Atom(atom))
-    })
+    };
+    vec![each_leaf(rule, &mut objectify_leaf)]
 }
 
 fn skolemize(rule: Rule, context: &mut Context) -> Vec<Rule> {
-    fn replace(formula: Formula, args: &[Term], context: &mut Context) -> Formula {
-        match formula {
-            Formula::And(parts) => Formula::all(
-                parts.into_iter().map(|part| replace(part, args, context)).collect::<Vec<_>>(),
-            ),
-            Formula::Exists(names, inner) => {
-                names.iter().fold(replace(*inner, args, context), |inner, name| {
-                    let functor = context.namer.constant("skolem", context.symbols);
-                    let skolem = if args.is_empty() {
-                        Term::Const(functor)
-                    } else {
-                        Term::Function(functor, args.to_vec())
-                    };
-                    inner.map(&mut |mut leaf| {
-                        let mut put = |term: &mut Term| {
-                            if matches!(term, Term::Var(own) if own == name) {
-                                *term = skolem.clone()
-                            }
-                        };
-                        leaf.terms_mut().into_iter().for_each(|term| term.rewrite(&mut put));
-                        leaf
-                    })
-                })
-            }
-            other => other,
+    let args: Vec<Term> = rule.universal_variables().into_iter().map(Term::Var).collect();
+    vec![Rule { head: rule.head.map(|head| without_exists(head, &args, context)), ..rule }]
+}
+
+/// Each existential variable becomes a new function of `args`.
+fn without_exists(head: Formula, args: &[Term], context: &mut Context) -> Formula {
+    match head {
+        Formula::And(parts) => {
+            Formula::all(parts.into_iter().map(|part| without_exists(part, args, context)))
         }
+        Formula::Exists(names, inner) => {
+            // The inner ones go first, since they may hide one of these names.
+            let mut inner = without_exists(*inner, args, context);
+            for name in &names {
+                let functor = context.namer.constant("skolem", context.symbols);
+                let skolem = if args.is_empty() {
+                    Term::Const(functor)
+                } else {
+                    Term::Function(functor, args.to_vec())
+                };
+                inner = substitute(inner, name, &skolem);
+            }
+            inner
+        }
+        other => other,
     }
-    let args: Vec<Term> = rule.variables(false).into_iter().map(Term::Var).collect();
-    vec![Rule { head: rule.head.map(|head| replace(head, &args, context)), ..rule }]
+}
+
+fn substitute(formula: Formula, name: &Name, value: &Term) -> Formula {
+    let mut put = |term: &mut Term| {
+        if matches!(term, Term::Var(own) if own == name) {
+            *term = value.clone();
+        }
+    };
+    formula.map(&mut |mut leaf| {
+        for term in leaf.terms_mut() {
+            term.rewrite(&mut put);
+        }
+        leaf
+    })
 }
 
 /// An independent descriptor is said of the object under `Top`; a dependent one keeps its class.
 fn slotribute(rule: Rule, context: &mut Context) -> Vec<Rule> {
-    let top = Term::Const(context.symbols.of_kind(crate::logic::Kind::Invented, "Top"));
-    each_side(rule, &mut |leaf, _| {
+    let top = Term::Const(context.symbols.of_kind(Kind::Invented, "Top"));
+    let mut slotribute_leaf = |leaf, _| {
         let Formula::Atom(Atom { oid: oid @ Some(_), class, descriptors }) = leaf else {
             return leaf;
         };
-        let alone = |descriptor: Descriptor| {
-            let dependent = descriptor.dependent.unwrap_or(!context.old) && class != top;
-            let (class, dependent) =
-                (if dependent { &class } else { &top }.clone(), Some(dependent));
-            Formula::Atom(Atom {
-                oid: oid.clone(),
-                class,
-                descriptors: vec![Descriptor { dependent, ..descriptor }],
-            })
+        let atom = |class: &Term, descriptors| {
+            Formula::Atom(Atom { oid: oid.clone(), class: class.clone(), descriptors })
         };
-        let membership = (class != top).then(|| {
-            Formula::Atom(Atom { oid: oid.clone(), class: class.clone(), descriptors: Vec::new() })
-        });
-        Formula::all(membership.into_iter().chain(descriptors.into_iter().map(alone)))
-    })
+        let mut atoms = Vec::new();
+        if class != top {
+            atoms.push(atom(&class, Vec::new()));
+        }
+        for descriptor in descriptors {
+            let dependent = descriptor.dependent.unwrap_or(!context.reading.old) && class != top;
+            let descriptor = Descriptor { dependent: Some(dependent), ..descriptor };
+            atoms.push(atom(if dependent { &class } else { &top }, vec![descriptor]));
+        }
+        Formula::all(atoms)
+    };
+    vec![each_leaf(rule, &mut slotribute_leaf)]
 }
 
+/// The equations for the calls in a head go to the end of the body.
 fn flatten(rule: Rule, context: &mut Context) -> Vec<Rule> {
     let mut for_head = Vec::new();
-    let mut rules = each_side(rule, &mut |mut leaf, in_head| {
-        let (mut names, mut equations, is_equation) = (
-            Vec::new(),
-            Vec::new(),
-            matches!(leaf, Formula::Equal(Term::Var(_) | Term::Const(_), Term::External(..))),
-        );
-        let mut lift = |term: &mut Term| {
-            if let Term::External(..) = term {
-                let variable = context.new_oid(false, &mut names);
-                equations.push(Formula::Equal(variable.clone(), std::mem::replace(term, variable)));
-            }
-        };
-        for term in leaf.terms_mut() {
-            match term {
-                Term::External(_, args) if is_equation => {
-                    args.iter_mut().for_each(|arg| arg.rewrite(&mut lift))
-                }
-                _ => term.rewrite(&mut lift),
-            }
-        }
-        if in_head {
+    let rule = each_leaf(rule, &mut |mut leaf, side| {
+        let mut names = Vec::new();
+        let mut equations = lift_calls(&mut leaf, &mut names, context);
+        if side == Side::Head {
             for_head.append(&mut equations);
             return leaf;
         }
         Formula::exists(names, Formula::all(equations.into_iter().chain([leaf])))
     });
-    for rule in &mut rules {
-        rule.body = Formula::all(
-            std::iter::once(std::mem::replace(&mut rule.body, Formula::TRUE))
-                .chain(for_head.drain(..)),
-        );
+    let body = Formula::all(std::iter::once(rule.body).chain(for_head));
+    vec![Rule { body, ..rule }]
+}
+
+/// Puts a new variable in the place of each call, and gives the equations for those, inner ones
+/// first. A call that is the right side of an equation already stays there.
+fn lift_calls(leaf: &mut Formula, names: &mut Vec<Name>, context: &mut Context) -> Vec<Formula> {
+    let is_equation =
+        matches!(leaf, Formula::Equal(Term::Var(_) | Term::Const(_), Term::External(..)));
+    let mut equations = Vec::new();
+    let mut lift = |term: &mut Term| {
+        if let Term::External(..) = term {
+            let variable = context.new_variable(names);
+            equations.push(Formula::Equal(variable.clone(), std::mem::replace(term, variable)));
+        }
+    };
+    for term in leaf.terms_mut() {
+        match term {
+            Term::External(_, args) if is_equation => {
+                for arg in args {
+                    arg.rewrite(&mut lift);
+                }
+            }
+            _ => term.rewrite(&mut lift),
+        }
     }
-    rules
+    equations
 }
 
 fn split(rule: Rule, _: &mut Context) -> Vec<Rule> {

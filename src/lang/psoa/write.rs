@@ -2,9 +2,12 @@
 
 use super::ast::{Atom, Descriptor, Formula, Rule, Term};
 use super::grammar::name_length;
-use super::lower::PREDICATES;
+use super::lower::{DEPENDENT_SLOT, DEPENDENT_TUPLE, MEMBER, SLOT, TUPLE};
 use crate::lang::{n3, qa};
 use crate::logic::{Constant, Pred, Symbols, Value};
+
+/// A deeper term is written as in `.qa`, whose writer needs no recursion.
+const DEEPEST_TERM: u32 = 10_000;
 
 pub fn value(symbols: &Symbols, value: Value, prefixes: &[(String, String)]) -> String {
     match symbols.get(value) {
@@ -17,7 +20,7 @@ pub fn value(symbols: &Symbols, value: Value, prefixes: &[(String, String)]) -> 
         Constant::Compound(..) if n3::write::is_rdf(symbols, value) => {
             n3::write::term(symbols, value, None)
         }
-        Constant::Compound(functor, args) if symbols.depth(value) < 10_000 => call(
+        Constant::Compound(functor, args) if symbols.depth(value) < DEEPEST_TERM => call(
             self::value(symbols, functor, prefixes),
             args.iter().map(|&arg| self::value(symbols, arg, prefixes)),
         ),
@@ -31,24 +34,27 @@ pub fn call(name: String, args: impl Iterator<Item = String>) -> String {
 
 /// The PSOA atom that an atom of the translation stands for.
 pub fn atom(symbols: &Symbols, pred: Pred, args: &[String]) -> String {
-    match (PREDICATES.iter().position(|&name| name == symbols.pred_name(pred)), args) {
-        (Some(0), [oid, class]) => format!("{oid}#{class}"),
-        (Some(1), [oid, tuple @ ..]) => format!("{oid}#Top(-[{}])", tuple.join(" ")),
-        (Some(2), [oid, name, filler]) => format!("{oid}#Top({name}->{filler})"),
-        (Some(3), [oid, class, tuple @ ..]) => format!("{oid}#{class}(+[{}])", tuple.join(" ")),
-        (Some(4), [oid, class, name, filler]) => format!("{oid}#{class}({name}+>{filler})"),
-        (_, []) => format!("{}(+[])", value(symbols, symbols.pred_symbol(pred), &symbols.prefixes)),
-        _ => {
-            call(value(symbols, symbols.pred_symbol(pred), &symbols.prefixes), args.iter().cloned())
+    let name = || value(symbols, symbols.pred_symbol(pred), &symbols.prefixes);
+    match (symbols.pred_name(pred), args) {
+        (MEMBER, [oid, class]) => format!("{oid}#{class}"),
+        (TUPLE, [oid, tuple @ ..]) => format!("{oid}#Top(-[{}])", tuple.join(" ")),
+        (SLOT, [oid, name, filler]) => format!("{oid}#Top({name}->{filler})"),
+        (DEPENDENT_TUPLE, [oid, class, tuple @ ..]) => {
+            format!("{oid}#{class}(+[{}])", tuple.join(" "))
         }
+        (DEPENDENT_SLOT, [oid, class, name, filler]) => format!("{oid}#{class}({name}+>{filler})"),
+        (_, []) => format!("{}(+[])", name()),
+        _ => call(name(), args.iter().cloned()),
     }
 }
 
-pub struct Writer<'a>(pub &'a Symbols);
+pub struct Writer<'a> {
+    pub symbols: &'a Symbols,
+}
 
 impl Writer<'_> {
     fn constant(&self, constant: Value) -> String {
-        value(self.0, constant, &self.0.prefixes)
+        value(self.symbols, constant, &self.symbols.prefixes)
     }
 
     fn call(&self, name: Value, args: &[Term]) -> String {
@@ -68,22 +74,28 @@ impl Writer<'_> {
     }
 
     fn atom(&self, Atom { oid, class, descriptors }: &Atom) -> String {
-        let descriptor = |Descriptor { dependent, is_slot, terms }: &Descriptor| {
-            let (sign, terms): (_, Vec<String>) = (
-                dependent.map_or("", |d| if d { "+" } else { "-" }),
-                terms.iter().map(|term| self.term(term)).collect(),
-            );
-            match (is_slot, descriptors.len()) {
-                (true, _) => terms.join(&format!("{sign}>")),
-                (false, 1) if sign.is_empty() && !terms.is_empty() => terms.join(" "),
-                _ => format!("{sign}[{}]", terms.join(" ")),
-            }
+        let class = self.term(class);
+        let start = match oid {
+            Some(oid) => format!("{}#{class}", self.term(oid)),
+            None => class,
         };
-        let start = oid.iter().map(|oid| self.term(oid) + "#").chain([self.term(class)]).collect();
-        if oid.is_some() && descriptors.is_empty() {
-            start
+        match &descriptors[..] {
+            [] if oid.is_some() => start,
+            // A lone tuple without a sign needs no brackets of its own.
+            [Descriptor { dependent: None, is_slot: false, terms }] if !terms.is_empty() => {
+                call(start, terms.iter().map(|term| self.term(term)))
+            }
+            _ => call(start, descriptors.iter().map(|descriptor| self.descriptor(descriptor))),
+        }
+    }
+
+    fn descriptor(&self, Descriptor { dependent, is_slot, terms }: &Descriptor) -> String {
+        let sign = dependent.map_or("", |dependent| if dependent { "+" } else { "-" });
+        let terms: Vec<String> = terms.iter().map(|term| self.term(term)).collect();
+        if *is_slot {
+            terms.join(&format!("{sign}>"))
         } else {
-            call(start, descriptors.iter().map(descriptor))
+            format!("{sign}[{}]", terms.join(" "))
         }
     }
 
@@ -108,7 +120,7 @@ impl Writer<'_> {
         } else {
             format!("{} :- {}", self.formula(head), self.formula(&rule.body))
         };
-        let variables = rule.variables(false);
+        let variables = rule.universal_variables();
         if variables.is_empty() {
             text
         } else {
