@@ -1,6 +1,8 @@
 //! Gives each atom of the support set a bit: its predicate's base plus a mixed-radix offset.
 //! A predicate whose product is too large or too empty is stored sparsely instead.
 
+use std::ops::Range;
+
 use super::{Domain, Estimates, Numbering, Support, SymbolSet};
 use crate::logic::{Budget, Pred, PredMap};
 
@@ -78,8 +80,8 @@ impl Grid {
     #[inline]
     pub fn address(&self, numbers: impl Iterator<Item = u32>) -> Option<u64> {
         let mut ranks = self.columns.iter().zip(numbers);
-        ranks.try_fold(self.base, |sum, (c, number)| {
-            Some(sum + u64::from(c.set.rank(number)?) * c.stride)
+        ranks.try_fold(self.base, |sum, (column, number)| {
+            Some(sum + u64::from(column.set.rank(number)?) * column.stride)
         })
     }
 
@@ -91,7 +93,7 @@ impl Grid {
     }
 
     /// The words that a row covers, counted from symbol 0.
-    pub fn words(&self) -> std::ops::Range<u32> {
+    pub fn words(&self) -> Range<u32> {
         let hull = self.row.map_or(0..0, |row| self.columns[row].set.hull());
         hull.start / WORD..hull.end / WORD
     }
@@ -112,7 +114,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// `row` must be at least a word wide.
+    /// `row` must be at least a word wide. `None` if a set is open.
     pub fn new(sets: &[Domain], row: Option<usize>) -> Option<Self> {
         let widen = |(column, domain): (usize, &Domain)| {
             let set = domain.finite()?;
@@ -150,13 +152,9 @@ impl Allocator {
             Storage::Sparse => false,
             Storage::Dense => fits(),
             Storage::Auto => {
-                shape.bits
-                    <= ALWAYS_DENSE_BITS.max(
-                        expected
-                            * BYTES_PER_ATOM
-                            * if shape.bits > CACHED_BITS { 2.0 } else { 8.0 },
-                    )
-                    && fits()
+                let fullness = if shape.bits > CACHED_BITS { 4.0 } else { 1.0 };
+                let affordable = expected * BYTES_PER_ATOM * 8.0 / fullness;
+                shape.bits <= ALWAYS_DENSE_BITS.max(affordable) && fits()
             }
         }
     }
@@ -166,7 +164,9 @@ impl Allocator {
         let mut columns: Vec<Column> =
             sets.into_iter().map(|set| Column { set, stride: 0 }).collect();
         let mut bits = 1;
-        for index in row.into_iter().chain((0..columns.len()).rev().filter(|&at| Some(at) != row)) {
+        // The row changes fastest, then the other columns from the last to the first.
+        let others = (0..columns.len()).rev().filter(|&at| Some(at) != row);
+        for index in row.into_iter().chain(others) {
             columns[index].stride = bits;
             bits *= columns[index].set.len() as u64;
         }
@@ -204,8 +204,10 @@ pub fn address(
     budget: &Budget,
 ) -> Addresses {
     preds.retain(|&pred| support.sets[pred].is_some());
-    let (mut sets, mut layouts) = (PredMap::<Vec<Domain>>::default(), PredMap::default());
-    let (mut allocator, mut translate) = (Allocator { length: 0, storage }, numbering.translator());
+    let mut sets = PredMap::<Vec<Domain>>::default();
+    let mut layouts = PredMap::default();
+    let mut allocator = Allocator { length: 0, storage };
+    let mut translate = numbering.translator();
     for &pred in &preds {
         sets[pred] = support.sets[pred].iter().flatten().map(&mut translate).collect();
         layouts[pred] = allocator.lay_out(&sets[pred], estimates.size(pred), budget);

@@ -27,18 +27,23 @@ impl Dependencies {
     pub fn of(program: &Program) -> Self {
         let preds = program.preds();
         let mut node = PredMap::default();
-        preds.iter().enumerate().for_each(|(index, &pred)| node[pred] = index);
+        for (index, &pred) in preds.iter().enumerate() {
+            node[pred] = index;
+        }
         let mut edges = Vec::new();
         for clause in &program.clauses {
             let Some((first, others)) = clause.heads.split_first() else { continue };
             let first = node[first.pred];
             edges.extend(clause.conditions().map(|atom| (first, node[atom.pred])));
-            edges
-                .extend(others.iter().flat_map(|h| [(first, node[h.pred]), (node[h.pred], first)]));
+            for other in others {
+                edges.extend([(first, node[other.pred]), (node[other.pred], first)]);
+            }
         }
         let components = components(preds.len(), &edges);
         let mut group_of = PredMap::default();
-        preds.iter().zip(&components.of).for_each(|(&p, &group)| group_of[p] = Some(group as u32));
+        for (&pred, &group) in preds.iter().zip(&components.of) {
+            group_of[pred] = Some(group as u32);
+        }
         let group = |members: &Vec<usize>| Group {
             preds: members.iter().map(|&member| preds[member]).collect(),
             clauses: Vec::new(),
@@ -57,16 +62,19 @@ impl Dependencies {
                 self.groups[group].clauses.push(index);
             }
         }
+        // The groups below this one have had their turn, so `is_open` is right for them.
         for index in 0..self.groups.len() {
             let clauses = || self.groups[index].clauses.iter().map(|&at| &program.clauses[at]);
             let inside = |pred: Pred| self.index(pred) == Some(index);
             let recursive = clauses().any(|c| c.conditions().any(|atom| inside(atom.pred)));
             let negative_loop = clauses().any(|c| c.negated_atoms().any(|atom| inside(atom.pred)));
-            let open = negative_loop
-                || clauses()
-                    .any(|c| c.heads.len() > 1 || c.conditions().any(|a| self.is_open(a.pred)));
+            let is_disjunctive = clauses().any(|clause| clause.heads.len() > 1);
+            let rests_on_open =
+                clauses().any(|c| c.conditions().any(|atom| self.is_open(atom.pred)));
             let group = &mut self.groups[index];
-            (group.recursive, group.negative_loop, group.open) = (recursive, negative_loop, open);
+            group.recursive = recursive;
+            group.negative_loop = negative_loop;
+            group.open = negative_loop || is_disjunctive || rests_on_open;
         }
     }
 

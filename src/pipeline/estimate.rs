@@ -3,6 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::dependencies::Group;
 use super::{Dependencies, Domain, Program, Support};
 use crate::logic::{Atom, Pred, PredMap, Term};
 
@@ -13,50 +14,84 @@ const ROUNDS: usize = 24;
 /// Past this size a wrong guess is dear, so the second atom is taken at its first size.
 const VAST: f64 = 1e8;
 
-pub struct Estimates(PredMap<f64>);
+/// Sizes are capped, so that no product of them overflows.
+pub const LARGEST: f64 = 1e100;
 
-impl Estimates {
-    pub fn of(program: &Program, support: &Support, dependencies: &Dependencies) -> Self {
-        let (facts, mut this) = (program.fact_counts(), Self(PredMap::default()));
-        let mut sums = PredMap::<f64>::default();
-        for (index, group) in dependencies.groups.iter().enumerate() {
-            let is_vast = group.preds.iter().any(|&pred| support.product(pred) > VAST);
-            let live = || {
-                group
-                    .clauses
-                    .iter()
-                    .filter(|&&at| support.ranges[at].is_some())
-                    .map(|&at| &program.clauses[at])
-            };
-            let mut first = FxHashMap::default();
-            for round in 0..=if group.recursive { ROUNDS } else { 1 } {
-                group.preds.iter().for_each(|&pred| sums[pred] = facts[pred] as f64);
-                for clause in live().filter(|_| round > 0) {
-                    let mut recursive_atoms = 0;
-                    let size = |pred: Pred| {
-                        recursive_atoms += usize::from(dependencies.index(pred) == Some(index));
-                        first
-                            .get(&pred)
-                            .copied()
-                            .filter(|_| recursive_atoms > 1)
-                            .unwrap_or(this.0[pred])
-                    };
-                    let size = join_of(clause.body_atoms(), clause.vars.len(), support, size);
-                    clause.heads.iter().for_each(|head| sums[head.pred] += size);
-                }
-                for &pred in &group.preds {
-                    this.0[pred] = sums[pred].min(support.product(pred));
-                    if is_vast && this.0[pred] > 0.0 {
-                        first.entry(pred).or_insert(this.0[pred]);
-                    }
+pub struct Estimates {
+    sizes: PredMap<f64>,
+}
+
+struct Estimator<'a> {
+    program: &'a Program,
+    support: &'a Support,
+    dependencies: &'a Dependencies,
+    facts: PredMap<usize>,
+    sizes: PredMap<f64>,
+    /// What the facts and the clauses give in the current round.
+    sums: PredMap<f64>,
+}
+
+impl Estimator<'_> {
+    fn estimate(&mut self, index: usize, group: &Group) {
+        let is_vast = group.preds.iter().any(|&pred| self.support.product(pred) > VAST);
+        let mut first_sizes = FxHashMap::default();
+        let rounds = if group.recursive { ROUNDS } else { 1 };
+        for round in 0..=rounds {
+            for &pred in &group.preds {
+                self.sums[pred] = self.facts[pred] as f64;
+            }
+            // Round 0 is the facts alone.
+            if round > 0 {
+                self.add_clauses(index, group, &first_sizes);
+            }
+            for &pred in &group.preds {
+                let size = self.sums[pred].min(self.support.product(pred));
+                self.sizes[pred] = size;
+                if is_vast && size > 0.0 {
+                    first_sizes.entry(pred).or_insert(size);
                 }
             }
         }
-        this
     }
 
+    fn add_clauses(&mut self, index: usize, group: &Group, first_sizes: &FxHashMap<Pred, f64>) {
+        for &at in group.clauses.iter().filter(|&&at| self.support.ranges[at].is_some()) {
+            let clause = &self.program.clauses[at];
+            let mut recursive_atoms = 0;
+            let size_of = |pred: Pred| {
+                recursive_atoms += usize::from(self.dependencies.index(pred) == Some(index));
+                match first_sizes.get(&pred) {
+                    Some(&first) if recursive_atoms > 1 => first,
+                    _ => self.sizes[pred],
+                }
+            };
+            let size = join_of(clause.body_atoms(), clause.vars.len(), self.support, size_of);
+            for head in &clause.heads {
+                self.sums[head.pred] += size;
+            }
+        }
+    }
+}
+
+impl Estimates {
+    pub fn of(program: &Program, support: &Support, dependencies: &Dependencies) -> Self {
+        let mut estimator = Estimator {
+            program,
+            support,
+            dependencies,
+            facts: program.fact_counts(),
+            sizes: PredMap::default(),
+            sums: PredMap::default(),
+        };
+        for (index, group) in dependencies.groups.iter().enumerate() {
+            estimator.estimate(index, group);
+        }
+        Self { sizes: estimator.sizes }
+    }
+
+    /// At least 1, so that it can divide.
     pub fn size(&self, pred: Pred) -> f64 {
-        self.0[pred].max(1.0)
+        self.sizes[pred].max(1.0)
     }
 
     /// The number of instances of a conjunction.
@@ -66,7 +101,7 @@ impl Estimates {
         vars: usize,
         support: &Support,
     ) -> f64 {
-        join_of(atoms, vars, support, |pred| self.0[pred])
+        join_of(atoms, vars, support, |pred| self.sizes[pred])
     }
 }
 
@@ -96,6 +131,7 @@ impl Join {
         Self { size: 1.0, distinct: vec![0.0; vars] }
     }
 
+    /// Joins a predicate of so many `atoms`, with so many values in each of its `columns`.
     pub fn add(&mut self, args: &[Term], atoms: f64, columns: impl Iterator<Item = f64>) {
         self.size *= atoms;
         for (arg, column) in args.iter().zip(columns) {
@@ -109,6 +145,6 @@ impl Join {
                 }
             }
         }
-        self.size = self.size.min(1e100);
+        self.size = self.size.min(LARGEST);
     }
 }

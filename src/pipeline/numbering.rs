@@ -1,6 +1,8 @@
 //! Numbers the symbols so that each argument's set is few runs.
 
-use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Domain, Support, SymbolSet};
 use crate::logic::{Pred, Value};
@@ -17,18 +19,7 @@ impl Numbering {
     /// `fixed` come first. The others are sorted by the sets that they are in, in the order of a
     /// Gray code, where neighbours differ in one set only.
     pub fn new(fixed: &[Value], preds: &[Pred], support: &Support, count: usize) -> Self {
-        let sets = preds.iter().flat_map(|&pred| support.sets[pred].iter().flatten());
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut sets: Vec<_> =
-            sets.filter_map(Domain::finite).filter(|&set| seen.insert(set)).collect();
-        sets.sort_by_key(|set| std::cmp::Reverse(set.len()));
-        // The lowest bit stands for all the small sets that have no bit of their own.
-        let mut signatures = vec![0u32; count];
-        for (index, set) in sets.iter().enumerate() {
-            set.iter().for_each(|member| {
-                signatures[member as usize] |= 1 << 31usize.saturating_sub(index)
-            });
-        }
+        let signatures = signatures(preds, support, count);
         let mut placed = vec![false; count];
         let mut is_new = |value: &Value| !std::mem::replace(&mut placed[value.0 as usize], true);
         let mut values: Vec<Value> = fixed.iter().copied().filter(&mut is_new).collect();
@@ -40,10 +31,9 @@ impl Numbering {
         let used = values.len();
         values.extend(outside);
         let mut numbers = vec![0; count];
-        values
-            .iter()
-            .enumerate()
-            .for_each(|(number, value)| numbers[value.0 as usize] = number as u32);
+        for (number, value) in values.iter().enumerate() {
+            numbers[value.0 as usize] = number as u32;
+        }
         Self { numbers, values, used }
     }
 
@@ -69,6 +59,22 @@ impl Numbering {
             }
         }
     }
+}
+
+/// For each value, a bit for each set that it is in. Larger sets have higher bits.
+fn signatures(preds: &[Pred], support: &Support, count: usize) -> Vec<u32> {
+    let sets = preds.iter().flat_map(|&pred| support.sets[pred].iter().flatten());
+    let mut seen = FxHashSet::default();
+    let mut sets: Vec<_> =
+        sets.filter_map(Domain::finite).filter(|&set| seen.insert(set)).collect();
+    sets.sort_by_key(|set| Reverse(set.len()));
+    let mut signatures = vec![0u32; count];
+    for (index, set) in sets.iter().enumerate() {
+        // The lowest bit stands for all the small sets that have no bit of their own.
+        let bit = 1 << 31usize.saturating_sub(index);
+        set.iter().for_each(|member| signatures[member as usize] |= bit);
+    }
+    signatures
 }
 
 /// The position of `code` in the reflected Gray code.

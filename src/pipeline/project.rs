@@ -10,6 +10,8 @@ use crate::logic::{Atom, Clause, Literal, Pred, Role, Symbols, Term, Var};
 /// A smaller join is done at once: nothing is gained, and the clauses stay the user's.
 const SMALLEST_JOIN: f64 = 200_000.0;
 const LONGEST_BODY: usize = 64;
+/// A split must cost less than this share of the whole join, since both costs are guesses.
+const WORTHWHILE: f64 = 0.7;
 
 /// A body atom with its estimated size and the sizes of its columns.
 #[derive(Clone)]
@@ -22,9 +24,9 @@ struct Factor {
 
 fn join_size<'a>(factors: impl Iterator<Item = &'a Factor>, vars: usize) -> f64 {
     let mut join = Join::new(vars);
-    factors.for_each(|factor| {
-        join.add(&factor.atom.args, factor.size, factor.columns.iter().copied())
-    });
+    for factor in factors {
+        join.add(&factor.atom.args, factor.size, factor.columns.iter().copied());
+    }
     join.size
 }
 
@@ -44,9 +46,12 @@ pub fn project(
             columns: support.sets[atom.pred].iter().flatten().map(Domain::size).collect(),
             settled: !dependencies.is_open(atom.pred),
         };
-        let ranges = ranges.as_ref().filter(|_| long);
-        let split = ranges
-            .and_then(|r| splitter.split(clause, clause.body_atoms().map(factor).collect(), r));
+        let split = match ranges {
+            Some(ranges) if long => {
+                splitter.split(clause, clause.body_atoms().map(factor).collect(), ranges)
+            }
+            _ => None,
+        };
         clauses.push(split.map_or_else(|| Arc::clone(clause), Arc::new));
     }
     let changed = !splitter.helpers.is_empty();
@@ -62,6 +67,7 @@ struct Splitter<'a> {
 /// The result of forgetting one variable.
 struct Elimination {
     cost: f64,
+    /// The factors that hold the variable, and that `result` is to replace.
     inner: Vec<Factor>,
     rest: Vec<Factor>,
     result: Factor,
@@ -79,16 +85,7 @@ impl Splitter<'_> {
         let heads = clause.heads.iter().flat_map(Atom::vars);
         let kept: Vec<Var> = heads.chain(others.iter().flat_map(Literal::vars)).collect();
         let before = self.helpers.len();
-        loop {
-            let whole = join_size(factors.iter(), ranges.len());
-            let free = (0..ranges.len() as Var).filter(|var| !kept.contains(var));
-            let options = free.filter_map(|var| eliminate(var, &factors, &kept, ranges));
-            let best = options.min_by(|a, b| a.cost.total_cmp(&b.cost));
-            let Some(mut best) =
-                best.filter(|best| whole > SMALLEST_JOIN && best.cost < 0.7 * whole)
-            else {
-                break;
-            };
+        while let Some(mut best) = best_elimination(&factors, &kept, ranges) {
             let name = format!("join{}", self.helpers.len() + 1);
             best.result.atom.pred =
                 self.symbols.helper(&name, best.result.columns.len(), Role::Projection);
@@ -102,6 +99,15 @@ impl Splitter<'_> {
             factors.into_iter().map(|factor| Literal::Atom(factor.atom)).chain(others).collect();
         (self.helpers.len() > before).then(|| Clause { body, ..clause.clone() })
     }
+}
+
+/// The cheapest way to forget a variable that is not `kept`, if it pays.
+fn best_elimination(factors: &[Factor], kept: &[Var], ranges: &[Domain]) -> Option<Elimination> {
+    let whole = join_size(factors.iter(), ranges.len());
+    let free = (0..ranges.len() as Var).filter(|var| !kept.contains(var));
+    let options = free.filter_map(|var| eliminate(var, factors, kept, ranges));
+    let best = options.min_by(|a, b| a.cost.total_cmp(&b.cost))?;
+    (whole > SMALLEST_JOIN && best.cost < WORTHWHILE * whole).then_some(best)
 }
 
 fn eliminate(var: Var, factors: &[Factor], kept: &[Var], ranges: &[Domain]) -> Option<Elimination> {
@@ -120,6 +126,7 @@ fn eliminate(var: Var, factors: &[Factor], kept: &[Var], ranges: &[Domain]) -> O
     });
     let columns: Vec<f64> = vars.iter().map(|&v| ranges[v as usize].size()).collect();
     let work = join_size(inner.iter(), ranges.len());
+    // The predicate is made only if this elimination is chosen.
     let atom = Atom::new(Pred(0), vars.into_iter().map(Term::Var));
     let result = Factor { atom, size: work.min(columns.iter().product()), columns, settled: true };
     let cost = work + join_size(std::iter::once(&result).chain(&rest), ranges.len());

@@ -6,7 +6,8 @@ use crate::logic::{Pred, PredMap};
 /// `roots` and all that they depend on, through bodies and through the other heads of a clause.
 pub fn reachable(program: &Program, roots: impl IntoIterator<Item = Pred>) -> PredMap<bool> {
     let definitions = program.definitions();
-    let (mut needed, mut visited) = (PredMap::default(), vec![false; program.clauses.len()]);
+    let mut needed = PredMap::default();
+    let mut visited = vec![false; program.clauses.len()];
     let mut pending: Vec<Pred> = roots.into_iter().filter(|&pred| needed.insert(pred)).collect();
     while let Some(pred) = pending.pop() {
         for &index in &definitions[pred] {

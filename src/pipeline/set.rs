@@ -1,6 +1,9 @@
 //! Sets of symbols, as runs of consecutive numbers.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use bitvec::slice::BitSlice;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Run {
@@ -37,6 +40,7 @@ impl SymbolSet {
 
     /// From `count` members in any order, each below `bound`.
     pub fn of(members: impl Iterator<Item = u32>, count: usize, bound: usize) -> Self {
+        // Sorting few members is cheaper than sweeping a bit for every possible one.
         if count < bound / 64 {
             let mut members: Vec<u32> = members.collect();
             members.sort_unstable();
@@ -44,7 +48,7 @@ impl SymbolSet {
         }
         let mut words = vec![0u64; bound.div_ceil(64)];
         members.for_each(|member| words[member as usize / 64] |= 1 << (member % 64));
-        let bits = bitvec::slice::BitSlice::<u64>::from_slice(&words);
+        let bits = BitSlice::<u64>::from_slice(&words);
         Self::of_ranges(bits.iter_ones().map(|member| (member as u32, member as u32 + 1)))
     }
 
@@ -65,7 +69,7 @@ impl SymbolSet {
     }
 
     /// The smallest range that holds the set.
-    pub fn hull(&self) -> std::ops::Range<u32> {
+    pub fn hull(&self) -> Range<u32> {
         self.0.first().map_or(0, |run| run.start)..self.0.last().map_or(0, |run| run.end)
     }
 

@@ -1,5 +1,6 @@
 //! Many clauses that differ only in their constants become one clause and a table. Plans and
-//! generated code then grow with the shapes of the rules, and a new atom finds its rule by an index.
+//! generated code then grow with the shapes of the rules, and a new atom finds its rule by an
+//! index.
 
 use std::sync::Arc;
 
@@ -11,7 +12,8 @@ use crate::logic::{Atom, Clause, Literal, Role, Symbols, Table, Term, Value, Var
 const FEWEST_CLAUSES: usize = 64;
 const MOST_CONSTANTS: usize = 32;
 
-pub fn tabulate(program: &Program, symbols: &mut Symbols) -> Program {
+/// The clauses of each shape that has enough of them, in the order of their first.
+fn groups_by_shape(program: &Program) -> Vec<Vec<usize>> {
     let mut groups: FxHashMap<(Vec<Atom>, Vec<Literal>), Vec<usize>> = FxHashMap::default();
     for (index, clause) in program.clauses.iter().enumerate() {
         if (1..=MOST_CONSTANTS).contains(&clause.constants().count()) {
@@ -21,6 +23,11 @@ pub fn tabulate(program: &Program, symbols: &mut Symbols) -> Program {
     }
     let mut groups: Vec<_> = groups.into_values().filter(|g| g.len() >= FEWEST_CLAUSES).collect();
     groups.sort_unstable();
+    groups
+}
+
+pub fn tabulate(program: &Program, symbols: &mut Symbols) -> Program {
+    let groups = groups_by_shape(program);
     let mut clauses: Vec<_> = program.clauses.iter().cloned().map(Some).collect();
     let mut tables = program.tables.clone();
     for (number, group) in groups.iter().enumerate() {
@@ -37,17 +44,21 @@ fn generalise(members: &[Arc<Clause>], number: usize, symbols: &mut Symbols) -> 
     let first: Vec<Value> = members[0].constants().collect();
     let mut varies = vec![false; first.len()];
     for member in members {
-        member.constants().enumerate().for_each(|(at, value)| varies[at] |= value != first[at]);
+        for (at, value) in member.constants().enumerate() {
+            varies[at] |= value != first[at];
+        }
     }
-    let (width, offset) = (varies.iter().filter(|&&v| v).count(), members[0].vars.len());
+    let width = varies.iter().filter(|&&v| v).count();
+    let offset = members[0].vars.len();
     let mut table =
         Table::new(symbols.helper(&format!("shape{number}"), width, Role::Shape), width);
     for member in members {
-        let row: Vec<Value> =
-            member.constants().zip(&varies).filter(|p| *p.1).map(|p| p.0).collect();
+        let varying = member.constants().zip(&varies).filter(|(_, varies)| **varies);
+        let row: Vec<Value> = varying.map(|(value, _)| value).collect();
         table.push(&row, member.place);
     }
-    let (mut flags, mut columns) = (varies.iter(), offset as Var..);
+    let mut flags = varies.iter();
+    let mut columns = offset as Var..;
     let mut clause = members[0].map(&mut |term| match term {
         Term::Const(_) if flags.next() == Some(&true) => columns.next().map_or(term, Term::Var),
         _ => term,

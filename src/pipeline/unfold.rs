@@ -20,6 +20,7 @@ pub enum Unfolding {
     All,
 }
 
+/// What became of a predicate: it was unfolded, or why not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Decision {
     Unfolded,
@@ -49,19 +50,23 @@ pub fn unfold(
 ) -> Result<Unfolded, Stop> {
     let dependencies = Dependencies::of(program);
     let mut work = Work::new(program, goal, mode);
-    let (mut decisions, has_negation) = (Vec::new(), program.has_negation());
+    let mut decisions = Vec::new();
+    let has_negation = program.has_negation();
     for group in &dependencies.groups {
         let disjunctive = group.clauses.iter().any(|&at| program.clauses[at].heads.len() > 1);
         for &pred in group.preds.iter().filter(|&&pred| symbols.role(pred) != Role::Answer) {
-            let decision = match () {
-                _ if mode == Unfolding::Off => Decision::Off,
-                _ if disjunctive => Decision::Disjunctive,
-                _ if matches!(goal, Goal::Pattern { atom, .. } if atom.pred == pred) => {
-                    Decision::Asked
-                }
-                _ if group.recursive => Decision::Recursive,
-                _ if work.negated[pred] || has_negation && group.open => Decision::Negation,
-                _ => work.unfold(pred, budget)?,
+            let decision = if mode == Unfolding::Off {
+                Decision::Off
+            } else if disjunctive {
+                Decision::Disjunctive
+            } else if matches!(goal, Goal::Pattern { atom, .. } if atom.pred == pred) {
+                Decision::Asked
+            } else if group.recursive {
+                Decision::Recursive
+            } else if work.negated[pred] || has_negation && group.open {
+                Decision::Negation
+            } else {
+                work.unfold(pred, budget)?
             };
             decisions.push((pred, decision));
         }
@@ -85,15 +90,38 @@ struct Work<'a> {
     dropped: PredMap<bool>,
 }
 
-fn size(clauses: &[Arc<Clause>]) -> (usize, usize) {
-    (clauses.len(), clauses.iter().map(|clause| clause.heads.len() + clause.body.len()).sum())
+#[derive(Clone, Copy)]
+struct Size {
+    clauses: usize,
+    literals: usize,
+}
+
+impl Size {
+    fn of<'c>(clauses: impl IntoIterator<Item = &'c Arc<Clause>>) -> Self {
+        let mut size = Self { clauses: 0, literals: 0 };
+        for clause in clauses {
+            size.clauses += 1;
+            size.literals += clause.heads.len() + clause.body.len();
+        }
+        size
+    }
+
+    fn checked_sub(self, other: Self) -> Option<Self> {
+        Some(Self {
+            clauses: self.clauses.checked_sub(other.clauses)?,
+            literals: self.literals.checked_sub(other.literals)?,
+        })
+    }
 }
 
 impl<'a> Work<'a> {
     fn new(program: &'a Program, goal: &Goal, mode: Unfolding) -> Self {
-        let (mut uses, mut negated) = (PredMap::<Vec<usize>>::default(), PredMap::default());
+        let mut uses = PredMap::<Vec<usize>>::default();
+        let mut negated = PredMap::default();
         for (index, clause) in program.clauses.iter().enumerate() {
-            clause.negated_atoms().for_each(|atom| negated[atom.pred] = true);
+            for atom in clause.negated_atoms() {
+                negated[atom.pred] = true;
+            }
             for atom in clause.body_atoms() {
                 if uses[atom.pred].last() != Some(&index) {
                     uses[atom.pred].push(index);
@@ -101,7 +129,9 @@ impl<'a> Work<'a> {
             }
         }
         let mut tables = PredMap::<Vec<&Table>>::default();
-        program.tables.iter().for_each(|table| tables[table.pred].push(table));
+        for table in &program.tables {
+            tables[table.pred].push(table);
+        }
         Self {
             program,
             mode,
@@ -119,24 +149,37 @@ impl<'a> Work<'a> {
         slots.iter().flat_map(|&slot| self.slots[slot].iter().cloned()).collect()
     }
 
-    fn unfold(&mut self, pred: Pred, budget: &Budget) -> Result<Decision, Stop> {
+    /// Why a predicate stays, where that is plain without trying.
+    fn refusal(&self, pred: Pred) -> Option<Decision> {
         let facts: usize = self.tables[pred].iter().map(|table| table.len()).sum();
-        match () {
-            _ if self.uses[pred].is_empty() => return Ok(Decision::Unused),
-            _ if facts == 0 && self.definitions[pred].is_empty() => return Ok(Decision::Undefined),
-            _ if facts > 1 && self.mode == Unfolding::Auto => return Ok(Decision::Table(facts)),
-            _ if facts > MOST_LITERALS => return Ok(Decision::TooLarge),
-            _ => {}
+        if self.uses[pred].is_empty() {
+            Some(Decision::Unused)
+        } else if facts == 0 && self.definitions[pred].is_empty() {
+            Some(Decision::Undefined)
+        } else if facts > 1 && self.mode == Unfolding::Auto {
+            Some(Decision::Table(facts))
+        } else if facts > MOST_LITERALS {
+            Some(Decision::TooLarge)
+        } else {
+            None
+        }
+    }
+
+    /// Changes nothing unless every use can be replaced.
+    fn unfold(&mut self, pred: Pred, budget: &Budget) -> Result<Decision, Stop> {
+        if let Some(refusal) = self.refusal(pred) {
+            return Ok(refusal);
         }
         let mut definition = self.clauses(&self.definitions[pred]);
         for table in &self.tables[pred] {
             let fact = |row: usize| Arc::new(Clause::fact(&table.atom(row), table.place(row)));
             definition.extend((0..table.len()).map(fact));
         }
-        let (before, own) = (size(&self.clauses(&self.uses[pred])), size(&definition));
-        let (mut room, refusal) = match self.mode {
-            Unfolding::Auto => ((before.0 + own.0, before.1 + own.1), Decision::Grows),
-            _ => ((MOST_LITERALS, MOST_LITERALS), Decision::TooLarge),
+        let (mut room, refusal) = if self.mode == Unfolding::Auto {
+            let users = self.clauses(&self.uses[pred]);
+            (Size::of(users.iter().chain(&definition)), Decision::Grows)
+        } else {
+            (Size { clauses: MOST_LITERALS, literals: MOST_LITERALS }, Decision::TooLarge)
         };
         let mut results = Vec::new();
         for &slot in &self.uses[pred] {
@@ -145,9 +188,13 @@ impl<'a> Work<'a> {
                 None => return Ok(refusal),
             }
         }
-        results.into_iter().for_each(|(slot, clauses)| self.slots[slot] = clauses);
+        for (slot, clauses) in results {
+            self.slots[slot] = clauses;
+        }
         if !self.keeps_definitions {
-            self.definitions[pred].iter().for_each(|&slot| self.slots[slot] = Vec::new());
+            for &slot in &self.definitions[pred] {
+                self.slots[slot] = Vec::new();
+            }
             self.dropped[pred] = true;
         }
         Ok(Decision::Unfolded)
@@ -159,19 +206,16 @@ impl<'a> Work<'a> {
         clauses: &[Arc<Clause>],
         pred: Pred,
         definition: &[Arc<Clause>],
-        room: &mut (usize, usize),
+        room: &mut Size,
         budget: &Budget,
     ) -> Result<Option<Vec<Arc<Clause>>>, Stop> {
         let longest = if self.mode == Unfolding::Auto { LONGEST_AUTO_BODY } else { LONGEST_BODY };
         let is_use = |literal: &Literal| literal.atom().is_some_and(|atom| atom.pred == pred);
-        let (mut done, mut pending) =
-            (Vec::new(), clauses.iter().rev().cloned().collect::<Vec<_>>());
+        let mut done = Vec::new();
+        let mut pending = clauses.iter().rev().cloned().collect::<Vec<_>>();
         while let Some(clause) = pending.pop() {
             let Some(position) = clause.body.iter().position(is_use) else {
-                let literals = clause.heads.len() + clause.body.len();
-                let Some(left) = room.0.checked_sub(1).zip(room.1.checked_sub(literals)) else {
-                    return Ok(None);
-                };
+                let Some(left) = room.checked_sub(Size::of([&clause])) else { return Ok(None) };
                 *room = left;
                 done.push(clause);
                 continue;

@@ -40,8 +40,14 @@ impl<'a> Catalog<'a> {
 
     pub fn add(&mut self, pred: Pred, holds: Holds, layout: Layout) -> Rel {
         let arity = self.inputs.addresses.sets[pred].len();
-        let (indexes, triggers) = Default::default();
-        self.relations.push(Relation { pred, arity, holds, layout, indexes, triggers });
+        self.relations.push(Relation {
+            pred,
+            arity,
+            holds,
+            layout,
+            indexes: Vec::new(),
+            triggers: Vec::new(),
+        });
         self.relations.len() - 1
     }
 
@@ -62,9 +68,13 @@ impl<'a> Catalog<'a> {
         self.layout(relation).row().map_or(Form::Tuples, Form::Row)
     }
 
+    /// The grid with this column as its row, if bits suit it.
     fn shape(&self, relation: Rel, row: usize) -> Option<Shape> {
         let sets = self.sets(relation);
-        let shape = Shape::new(sets, Some(row)).filter(|_| is_wide(&sets[row]))?;
+        if !is_wide(&sets[row]) {
+            return None;
+        }
+        let shape = Shape::new(sets, Some(row))?;
         self.allocator.suits(&shape, self.size(relation), self.budget).then_some(shape)
     }
 
@@ -91,13 +101,16 @@ impl<'a> Catalog<'a> {
             Form::Row(row) => Shape::new(self.sets(relation), Some(row)),
             Form::Tuples => None,
         };
-        let layout = shape
-            .map_or(Layout::Sparse(Sparse::Chosen), |s| Layout::Dense(self.allocator.place(s)));
+        let layout = match shape {
+            Some(shape) => Layout::Dense(self.allocator.place(shape)),
+            None => Layout::Sparse(Sparse::Chosen),
+        };
         let copy = self.add(self.relations[relation].pred, Holds::CopyOf(relation), layout);
         self.copies.insert((relation, form), copy);
         copy
     }
 
+    /// The position of the relation's index on these columns, which is added if it is new.
     pub fn index(&mut self, relation: Rel, columns: Vec<usize>) -> usize {
         let indexes = &mut self.relations[relation].indexes;
         indexes.iter().position(|known| *known == columns).unwrap_or_else(|| {

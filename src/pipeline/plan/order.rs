@@ -5,6 +5,7 @@ use super::catalog::{Catalog, Form};
 use super::{Access, Slot};
 use crate::logic::Literal;
 use crate::pipeline::Domain;
+use crate::pipeline::estimate::LARGEST;
 
 /// Every first atom is tried in bodies up to this long; after the first the choice is greedy.
 const LONGEST_SEARCHED: usize = 6;
@@ -37,6 +38,14 @@ pub struct Order {
     ways: f64,
 }
 
+/// One way to read an atom next.
+struct Visit {
+    form: Form,
+    cost: f64,
+    /// Its matches for each way so far.
+    fanout: f64,
+}
+
 impl Body {
     pub fn initially_bound(&self) -> Vec<bool> {
         (0..self.ranges.len()).map(|slot| slot >= self.variables).collect()
@@ -48,10 +57,22 @@ impl Body {
 
     /// The cheapest order; with `row`, one that leaves that variable to word operations.
     pub fn order(&self, row: Option<Slot>, catalog: &Catalog) -> Option<Order> {
-        let mut start =
-            Order { visits: Vec::new(), row, cost: 0.0, bound: self.initially_bound(), ways: 1.0 };
         let in_row = |&at: &usize| row.is_some_and(|var| self.atoms[at].args.contains(&var));
         let (rows, mut left): (Vec<usize>, Vec<usize>) = (0..self.atoms.len()).partition(in_row);
+        if let Some(delta) = self.delta {
+            left.retain(|&at| at != delta);
+        }
+        let start = self.start(row, &rows, catalog)?;
+        let searched = if left.len() <= LONGEST_SEARCHED { &left[..] } else { &[] };
+        let firsts = searched.iter().copied().map(Some).chain([None]);
+        let orders = firsts.map(|first| self.complete(start.clone(), &left, first, catalog));
+        orders.map(|order| self.finish(order, &rows)).min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
+    /// The order before any visit: the copies for `rows` are paid for, and the delta is read.
+    fn start(&self, row: Option<Slot>, rows: &[usize], catalog: &Catalog) -> Option<Order> {
+        let mut start =
+            Order { visits: Vec::new(), row, cost: 0.0, bound: self.initially_bound(), ways: 1.0 };
         for access in rows.iter().map(|&at| &self.atoms[at]).chain(&self.absent) {
             if let Some(column) = access.args.iter().position(|&arg| Some(arg) == row) {
                 start.cost += catalog.price(access.relation, Form::Row(column))?;
@@ -64,21 +85,14 @@ impl Body {
             // A row changes several times before it is full.
             let changes = outer.clone().map(|&arg| self.range(arg)).product::<f64>() * 3.0;
             start.ways = if rows.contains(&delta) { size.min(changes) } else { size };
-            outer.for_each(|&arg| start.bound[arg as usize] = true);
-            left.retain(|&at| at != delta);
+            for &arg in outer {
+                start.bound[arg as usize] = true;
+            }
         }
-        let firsts = if left.len() <= LONGEST_SEARCHED {
-            left.iter().copied().map(Some).collect()
-        } else {
-            vec![]
-        };
-        let orders = firsts
-            .into_iter()
-            .chain([None])
-            .map(|first| self.complete(start.clone(), &left, first, catalog));
-        orders.map(|order| self.finish(order, &rows)).min_by(|a, b| a.cost.total_cmp(&b.cost))
+        Some(start)
     }
 
+    /// Adds a visit for each atom that is `left`: `first` if it is given, then the cheapest.
     fn complete(
         &self,
         mut order: Order,
@@ -92,16 +106,16 @@ impl Body {
             let forced = first.take();
             let candidates = left.iter().filter(|&&at| forced.is_none_or(|first| first == at));
             let visits = candidates.map(|&at| (at, self.visit(&self.atoms[at], &order, catalog)));
-            let weight = |visit: &(Form, f64, f64)| visit.1 + 10.0 * visit.2 * order.ways;
-            let Some((at, (form, cost, fanout))) =
-                visits.min_by(|a, b| weight(&a.1).total_cmp(&weight(&b.1)))
-            else {
-                return order;
-            };
+            let weight = |visit: &Visit| visit.cost + 10.0 * visit.fanout * order.ways;
+            let best = visits.min_by(|(_, a), (_, b)| weight(a).total_cmp(&weight(b)));
+            let Some((at, visit)) = best else { return order };
             left.retain(|&other| other != at);
-            order.visits.push((at, form));
-            (order.cost, order.ways) = (order.cost + cost, (order.ways * fanout).min(1e100));
-            self.atoms[at].args.iter().for_each(|&arg| order.bound[arg as usize] = true);
+            order.visits.push((at, visit.form));
+            order.cost += visit.cost;
+            order.ways = (order.ways * visit.fanout).min(LARGEST);
+            for &arg in &self.atoms[at].args {
+                order.bound[arg as usize] = true;
+            }
         }
     }
 
@@ -109,7 +123,9 @@ impl Body {
         while let Some(vars) =
             self.builtins.iter().map(|l| l.computes(bound)).find(|vars| !vars.is_empty())
         {
-            vars.into_iter().for_each(|var| bound[var as usize] = true);
+            for var in vars {
+                bound[var as usize] = true;
+            }
         }
     }
 
@@ -128,9 +144,10 @@ impl Body {
         order
     }
 
-    /// The best form in which to read an atom next, its cost, and its matches for each way so far.
-    fn visit(&self, access: &Access, order: &Order, catalog: &Catalog) -> (Form, f64, f64) {
-        let (relation, own) = (access.relation, catalog.form(access.relation));
+    /// The cheapest way to read an atom next.
+    fn visit(&self, access: &Access, order: &Order, catalog: &Catalog) -> Visit {
+        let relation = access.relation;
+        let own = catalog.form(access.relation);
         let is_bound = |column: usize| order.bound[access.args[column] as usize];
         let (known, free): (Vec<usize>, Vec<usize>) =
             (0..access.args.len()).partition(|&c| is_bound(c));
@@ -147,11 +164,12 @@ impl Body {
             }
         };
         let copies = free.iter().map(|&column| Form::Row(column)).chain([Form::Tuples]);
+        // Tuples can have any index, so they need no copy.
         let forms = std::iter::once(own).chain(copies.filter(|_| own != Form::Tuples));
         let priced = forms.filter_map(|form| {
             Some((form, catalog.price(relation, form)? + order.ways * each(form)))
         });
-        let (form, cost) = priced.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((own, 0.0));
-        (form, cost, if free.is_empty() { fanout.min(1.0) } else { fanout })
+        let (form, cost) = priced.min_by(|(_, a), (_, b)| a.total_cmp(b)).unwrap_or((own, 0.0));
+        Visit { form, cost, fanout: if free.is_empty() { fanout.min(1.0) } else { fanout } }
     }
 }

@@ -1,10 +1,10 @@
 //! Decides which loops each phase has, and when each runs.
 
 use super::catalog::Catalog;
-use super::join::nest;
+use super::join::{Nest, nest};
 use super::order::Body;
 use super::{Access, Action, Holds, Inputs, Loop, Plan, Rel, Slot, Stratum};
-use crate::logic::{Atom, Budget, Clause, Literal, Stop, Term};
+use crate::logic::{Atom, Budget, Clause, Literal, Pred, Stop, Term};
 use crate::pipeline::Domain;
 use crate::pipeline::dependencies::Group;
 
@@ -35,8 +35,15 @@ pub fn plan(inputs: &Inputs, keeps_satisfied: bool, budget: &Budget) -> Result<P
 struct Scheduler<'a> {
     catalog: Catalog<'a>,
     plan: Plan,
-    /// The stratum that fills each relation that is no copy, and whether by recursion.
-    home: Vec<(usize, bool)>,
+    /// One for each relation that is no copy.
+    home: Vec<Home>,
+}
+
+/// The stratum that fills a relation.
+#[derive(Clone, Copy, Default)]
+struct Home {
+    position: usize,
+    recursive: bool,
 }
 
 /// A clause over registers, before its atoms have relations.
@@ -53,12 +60,13 @@ impl Scheduler<'_> {
             self.plan.certain[pred] =
                 Some(self.catalog.add(pred, Holds::Certain, addresses.layouts[pred].clone()));
             if dependencies.is_open(pred) {
-                let (sets, budget) = (&addresses.sets[pred], self.catalog.budget);
+                let sets = &addresses.sets[pred];
+                let budget = self.catalog.budget;
                 let layout = self.catalog.allocator.lay_out(sets, estimates.size(pred), budget);
                 self.plan.possible[pred] = Some(self.catalog.add(pred, Holds::Possible, layout));
             }
         }
-        self.home = vec![(0, false); self.catalog.relations.len()];
+        self.home = vec![Home::default(); self.catalog.relations.len()];
     }
 
     fn strata(&mut self, phase: Phase) -> &mut Vec<Stratum> {
@@ -69,38 +77,53 @@ impl Scheduler<'_> {
         }
     }
 
-    fn relation(&self, atom_pred: crate::logic::Pred, phase: Phase) -> Option<Rel> {
-        self.plan.possible[atom_pred]
-            .filter(|_| phase != Phase::Certain)
-            .or(self.plan.certain[atom_pred])
+    /// A settled predicate has only its certain atoms, in every phase.
+    fn relation(&self, pred: Pred, phase: Phase) -> Option<Rel> {
+        match phase {
+            Phase::Certain => self.plan.certain[pred],
+            _ => self.plan.possible[pred].or(self.plan.certain[pred]),
+        }
     }
 
-    fn access(&self, atom: &Atom, phase: Phase) -> Option<Access> {
-        Some(Access { relation: self.relation(atom.pred, phase)?, args: atom.vars().collect() })
+    fn is_open(&self, atom: &Atom) -> bool {
+        self.catalog.inputs.dependencies.is_open(atom.pred)
+    }
+
+    /// An atom whose predicate can have no atoms has no relation, and is left out.
+    fn accesses<'c>(&self, atoms: impl Iterator<Item = &'c Atom>, phase: Phase) -> Vec<Access> {
+        let access = |atom: &Atom| {
+            Some(Access { relation: self.relation(atom.pred, phase)?, args: atom.vars().collect() })
+        };
+        atoms.filter_map(access).collect()
     }
 
     fn stratum(&mut self, group: &Group, phase: Phase) -> Result<(), Stop> {
-        let (mut stratum, position) = (Stratum::default(), self.strata(phase).len());
+        let mut stratum = Stratum::default();
+        let position = self.strata(phase).len();
         for &pred in &group.preds {
             let Some(relation) = self.relation(pred, phase) else { continue };
-            self.home[relation] = (position, group.recursive);
-            stratum.recursive.extend(group.recursive.then_some(relation));
-            if let (Phase::Possible, Some(certain)) = (phase, self.plan.certain[pred]) {
-                stratum.first.extend(self.copy(certain, relation, false));
+            self.home[relation] = Home { position, recursive: group.recursive };
+            if group.recursive {
+                stratum.recursive.push(relation);
+            }
+            if phase == Phase::Possible
+                && let Some(certain) = self.plan.certain[pred]
+            {
+                stratum.first.extend(self.copy(certain, relation, None));
             }
         }
         let Inputs { limited, dependencies, .. } = self.catalog.inputs;
         for &index in &group.clauses {
             let clause = &limited[index].clause;
-            let guesses = clause.heads.len() > 1
-                || clause.negated_atoms().any(|a| dependencies.is_open(a.pred));
+            let guesses = clause.heads.len() > 1 || clause.negated_atoms().any(|a| self.is_open(a));
             if phase == Phase::Certain && guesses {
                 continue;
             }
             let own = dependencies.index(clause.heads[0].pred);
+            // A recursive clause gets a loop for each atom of its own group, which that triggers.
             let atoms = clause.body_atoms().enumerate();
-            let deltas: Vec<usize> =
-                atoms.filter(|(_, a)| dependencies.index(a.pred) == own).map(|p| p.0).collect();
+            let recursive = atoms.filter(|(_, atom)| dependencies.index(atom.pred) == own);
+            let deltas: Vec<usize> = recursive.map(|(at, _)| at).collect();
             if deltas.is_empty() {
                 stratum.first.extend(self.rule(index, phase, None)?);
             }
@@ -151,21 +174,10 @@ impl Scheduler<'_> {
         };
         let work = 200 * (clause.body.len() + 1).pow(2);
         self.catalog.budget.spend(work).map_err(|stop| stop.blame(clause.place, None))?;
-        let is_open = |atom: &&Atom| self.catalog.inputs.dependencies.is_open(atom.pred);
-        let accesses = |atoms: &mut dyn Iterator<Item = &Atom>, phase: Phase| -> Vec<Access> {
-            atoms.filter_map(|atom| self.access(atom, phase)).collect()
-        };
-        // An instance with a certain head, or with a negated atom that is certain, says nothing.
-        let skips = !self.plan.keeps_satisfied;
-        let satisfied = clause
-            .heads
-            .iter()
-            .filter(|_| skips && (phase == Phase::Ground || clause.heads.len() > 1));
-        let blocking = clause.negated_atoms().filter(|atom| skips || !is_open(atom));
         let body = Body {
-            atoms: accesses(&mut clause.body_atoms(), phase),
+            atoms: self.accesses(clause.body_atoms(), phase),
             delta,
-            absent: accesses(&mut blocking.chain(satisfied), Phase::Certain),
+            absent: self.absent(&clause, phase),
             builtins: clause
                 .body
                 .iter()
@@ -175,16 +187,31 @@ impl Scheduler<'_> {
             ranges,
             variables: clause.vars.len(),
         };
-        let heads = accesses(&mut clause.heads.iter(), phase);
-        let action = match phase {
+        let action = self.action(&clause, phase);
+        Ok(self.add_loop(Some(index), &body, values, action))
+    }
+
+    /// The atoms that must not be certain. An instance with a certain head, or with a negated
+    /// atom that is certain, says nothing.
+    fn absent(&self, clause: &Clause, phase: Phase) -> Vec<Access> {
+        let skips = !self.plan.keeps_satisfied;
+        let blocking = clause.negated_atoms().filter(|atom| skips || !self.is_open(atom));
+        let checks_heads = skips && (phase == Phase::Ground || clause.heads.len() > 1);
+        let heads = if checks_heads { &clause.heads[..] } else { &[] };
+        self.accesses(blocking.chain(heads), Phase::Certain)
+    }
+
+    fn action(&self, clause: &Clause, phase: Phase) -> Action {
+        let is_open = |atom: &&Atom| self.is_open(atom);
+        let heads = self.accesses(clause.heads.iter(), phase);
+        match phase {
             Phase::Ground => Action::Ground {
                 heads,
-                body: accesses(&mut clause.body_atoms().filter(is_open), phase),
-                negated: accesses(&mut clause.negated_atoms().filter(is_open), phase),
+                body: self.accesses(clause.body_atoms().filter(is_open), phase),
+                negated: self.accesses(clause.negated_atoms().filter(is_open), phase),
             },
             _ => Action::Add(heads),
-        };
-        Ok(self.add_loop(Some(index), &body, values, action))
+        }
     }
 
     fn add_loop(
@@ -194,14 +221,13 @@ impl Scheduler<'_> {
         registers: Vec<u32>,
         action: Action,
     ) -> Option<usize> {
-        let nest = nest(body, action, &mut self.catalog)?;
+        let Nest { steps, witness, action, trigger } = nest(body, action, &mut self.catalog)?;
         let id = self.plan.loops.len();
-        if let Some(relation) = nest.trigger {
+        if let Some(relation) = trigger {
             // Copies are brought up to date before the clauses that may read them.
             let triggers = &mut self.catalog.relations[relation].triggers;
             triggers.insert(if clause.is_none() { 0 } else { triggers.len() }, id);
         }
-        let (steps, witness, action) = (nest.steps, nest.witness, nest.action);
         self.plan.loops.push(Loop {
             clause,
             variables: body.variables,
@@ -213,12 +239,19 @@ impl Scheduler<'_> {
         Some(id)
     }
 
-    fn copy(&mut self, from: Rel, to: Rel, changes_only: bool) -> Option<usize> {
+    /// Plans a loop that copies a relation. A `delta` of its one atom makes it copy only changes.
+    fn copy(&mut self, from: Rel, to: Rel, delta: Option<usize>) -> Option<usize> {
         let ranges = self.catalog.sets(from).to_vec();
         let variables = ranges.len();
         let access = |relation: Rel| Access { relation, args: (0..variables as Slot).collect() };
-        let (delta, absent, builtins) = (changes_only.then_some(0), Vec::new(), Vec::new());
-        let body = Body { atoms: vec![access(from)], delta, absent, builtins, ranges, variables };
+        let body = Body {
+            atoms: vec![access(from)],
+            delta,
+            absent: Vec::new(),
+            builtins: Vec::new(),
+            ranges,
+            variables,
+        };
         // A loop that fills a copy must not ask for one.
         self.catalog.originals_only = true;
         let planned = self.add_loop(None, &body, vec![0; variables], Action::Add(vec![access(to)]));
@@ -230,12 +263,18 @@ impl Scheduler<'_> {
     fn keep_copies(&mut self) {
         for copy in 0..self.catalog.relations.len() {
             let Holds::CopyOf(original) = self.catalog.relations[copy].holds else { continue };
-            let (position, recursive) = self.home[original];
-            let planned = self.copy(original, copy, recursive);
-            let certain = self.catalog.relations[original].holds == Holds::Certain;
-            let stratum =
-                &mut self.strata(if certain { Phase::Certain } else { Phase::Possible })[position];
-            if recursive { stratum.recursive.push(copy) } else { stratum.first.extend(planned) }
+            let Home { position, recursive } = self.home[original];
+            let planned = self.copy(original, copy, recursive.then_some(0));
+            let phase = match self.catalog.relations[original].holds {
+                Holds::Certain => Phase::Certain,
+                _ => Phase::Possible,
+            };
+            let stratum = &mut self.strata(phase)[position];
+            if recursive {
+                stratum.recursive.push(copy);
+            } else {
+                stratum.first.extend(planned);
+            }
         }
     }
 }

@@ -4,15 +4,15 @@
 //! bound, second free), whose clauses fire only for the values in its *need*, `need_path_bf`.
 //! Only settled predicates are restricted, and none under `not`, so no new loop passes through it.
 
+mod factor;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::relevance::reachable;
 use super::{Dependencies, Goal, Program};
-use crate::logic::{
-    Atom, Budget, Clause, Literal, Pred, PredMap, Role, Stop, Symbols, Table, Term, Var,
-};
+use crate::logic::{Atom, Budget, Clause, Literal, Pred, PredMap, Role, Stop, Symbols, Table};
 
 /// Past this many parts, a predicate is computed whole: their number can be exponential.
 const MOST_PARTS: usize = 4;
@@ -22,6 +22,7 @@ pub struct Part {
     pub whole: Pred,
     pub pred: Pred,
     pub need: Pred,
+    /// For each argument, whether its callers know it.
     pub bound: Vec<bool>,
     /// Its recursion only hands answers back up, so they are collected at once.
     pub factored: bool,
@@ -65,7 +66,9 @@ pub fn restrict(
         return Ok(unchanged());
     }
     if factor {
-        (0..rewriter.parts.len()).for_each(|part| rewriter.factor(part));
+        for part in 0..rewriter.parts.len() {
+            rewriter.factor(part);
+        }
     }
     let goal = Goal::Pattern { atom, named: named.clone() };
     Ok(Magic { program: rewriter.output(), goal, parts: rewriter.parts })
@@ -86,6 +89,7 @@ struct Rewriter<'a> {
     /// The rewritten clauses of each part, with the clauses for the needs that they raise.
     of_part: Vec<Vec<Clause>>,
     others: Vec<Clause>,
+    /// The predicates that are used whole, and those of them whose clauses have yet to be seen.
     called: PredMap<bool>,
     pending: Vec<Pred>,
 }
@@ -94,31 +98,44 @@ impl<'a> Rewriter<'a> {
     fn new(program: &'a Program, symbols: &'a mut Symbols) -> Self {
         let negated = program.clauses.iter().flat_map(|c| c.negated_atoms().map(|atom| atom.pred));
         let frozen = reachable(program, negated);
-        let (mut whole, mut open) = (frozen.clone(), PredMap::default());
+        let mut whole = frozen.clone();
+        let mut open = PredMap::default();
         for group in Dependencies::of(program).groups.iter().filter(|group| group.open) {
-            group.preds.iter().for_each(|&pred| (whole[pred], open[pred]) = (true, true));
+            for &pred in &group.preds {
+                whole[pred] = true;
+                open[pred] = true;
+            }
         }
-        let (definitions, facts) = (program.definitions(), program.fact_counts());
-        let (parts, parts_of, of_part, others, called, pending) = Default::default();
         Self {
             program,
             symbols,
-            definitions,
-            facts,
+            definitions: program.definitions(),
+            facts: program.fact_counts(),
             whole,
             open,
             frozen,
-            parts,
-            parts_of,
-            of_part,
-            others,
-            called,
-            pending,
+            parts: Vec::new(),
+            parts_of: FxHashMap::default(),
+            of_part: Vec::new(),
+            others: Vec::new(),
+            called: PredMap::default(),
+            pending: Vec::new(),
         }
     }
 
+    /// Forgets the last attempt, but for the predicates that it found to be needed whole.
+    fn start_over(&mut self) {
+        self.parts.clear();
+        self.parts_of.clear();
+        self.of_part.clear();
+        self.others.clear();
+        self.called = PredMap::default();
+    }
+
+    /// Rewrites what the goal, the negative clauses and the open predicates reach, and gives the
+    /// goal's new atom.
     fn rewrite_all(&mut self, goal: &Atom, budget: &Budget) -> Result<Atom, Stop> {
-        (self.parts, self.parts_of, self.of_part, self.others, self.called) = Default::default();
+        self.start_over();
         let program = self.program;
         let mut needs = Vec::new();
         let unbound = vec![false; goal.vars().max().map_or(0, |var| var as usize + 1)];
@@ -147,14 +164,17 @@ impl<'a> Rewriter<'a> {
     }
 
     fn rewrite_part(&mut self, part: &Part) -> Vec<Clause> {
-        let (program, mut clauses) = (self.program, Vec::new());
+        let program = self.program;
+        let mut clauses = Vec::new();
         for index in self.definitions[part.whole].clone() {
             clauses.extend(self.rewrite(&program.clauses[index], Some(part)));
         }
         // The facts stay under the predicate's own name, and the part takes those it needs.
         if self.facts[part.whole] > 0 {
-            let (arity, name) = (part.bound.len(), self.symbols.name("X"));
-            let (head, fact) = (Atom::general(part.pred, arity), Atom::general(part.whole, arity));
+            let arity = part.bound.len();
+            let name = self.symbols.name("X");
+            let head = Atom::general(part.pred, arity);
+            let fact = Atom::general(part.whole, arity);
             let body = vec![Literal::Atom(part.need_of(&head)), Literal::Atom(fact)];
             clauses.push(Clause { heads: vec![head], body, vars: vec![name; arity], place: None });
         }
@@ -171,37 +191,61 @@ impl<'a> Rewriter<'a> {
     /// The clause with its calls restricted, and after it the clauses for their needs.
     fn rewrite(&mut self, clause: &Clause, part: Option<&Part>) -> Vec<Clause> {
         let mut result = Clause { body: Vec::new(), ..clause.clone() };
-        let (mut bound, mut needs) = (vec![false; clause.vars.len()], Vec::new());
-        clause.negated_atoms().for_each(|atom| self.use_whole(atom.pred));
+        let mut bound = vec![false; clause.vars.len()];
+        let mut needs = Vec::new();
+        for atom in clause.negated_atoms() {
+            self.use_whole(atom.pred);
+        }
         if let Some(part) = part {
             let need = part.need_of(&clause.heads[0]);
-            need.vars().for_each(|var| bound[var as usize] = true);
+            for var in need.vars() {
+                bound[var as usize] = true;
+            }
             result.heads[0].pred = part.pred;
             result.body.push(Literal::Atom(need));
         } else if clause.heads.iter().any(|head| self.frozen[head.pred]) {
-            clause.atoms().for_each(|atom| self.use_whole(atom.pred));
+            for atom in clause.atoms() {
+                self.use_whole(atom.pred);
+            }
             return vec![clause.clone()];
         } else {
-            clause.heads.iter().for_each(|head| self.use_whole(head.pred));
+            for head in &clause.heads {
+                self.use_whole(head.pred);
+            }
         }
-        let mut prefix = Clause { heads: Vec::new(), place: None, ..result.clone() };
+        let body = self.restrict_calls(clause, &result, bound, &mut needs);
+        result.body.extend(body);
+        std::iter::once(result).chain(needs).collect()
+    }
+
+    /// The clause's body with its calls restricted. Each call's need follows from the body of
+    /// `start` and the literals looked at before it.
+    fn restrict_calls(
+        &mut self,
+        clause: &Clause,
+        start: &Clause,
+        mut bound: Vec<bool>,
+        needs: &mut Vec<Clause>,
+    ) -> Vec<Literal> {
+        let mut prefix = Clause { heads: Vec::new(), place: None, ..start.clone() };
         let mut body = clause.body.clone();
         let mut left: Vec<usize> = (0..body.len()).collect();
         while let Some(next) = self.next_call(&body, &left, &bound) {
             let position = left.remove(next);
             if let Literal::Atom(atom) = &mut body[position] {
                 let informed = atom.args.iter().any(|arg| arg.is_known(&bound));
-                *atom = self.call(atom, &bound, &prefix, &mut needs);
+                *atom = self.call(atom, &bound, &prefix, needs);
                 // An open atom holds in some models only, and a need must not depend on which.
                 if !informed || self.open[atom.pred] {
                     continue;
                 }
             }
-            body[position].vars().for_each(|var| bound[var as usize] = true);
+            for var in body[position].vars() {
+                bound[var as usize] = true;
+            }
             prefix.body.push(body[position].clone());
         }
-        result.body.extend(body);
-        std::iter::once(result).chain(needs).collect()
+        body
     }
 
     /// The literal to look at next: an equation that binds a variable, else an atom with a known
@@ -217,7 +261,9 @@ impl<'a> Rewriter<'a> {
             }
             _ => None,
         };
-        left.iter().enumerate().filter_map(|(at, p)| Some((rank(p)?, at))).min().map(|best| best.1)
+        let ranked =
+            left.iter().enumerate().filter_map(|(at, position)| Some((rank(position)?, at)));
+        ranked.min().map(|(_, at)| at)
     }
 
     /// The atom to put in the place of `atom`, which is reached after `prefix`.
@@ -241,6 +287,7 @@ impl<'a> Rewriter<'a> {
         atom
     }
 
+    /// The part for these known arguments, unless the predicate is to be used whole.
     fn part(&mut self, whole: Pred, bound: Vec<bool>) -> Option<&Part> {
         if self.whole[whole] || self.definitions[whole].is_empty() || !bound.contains(&true) {
             return None;
@@ -262,30 +309,6 @@ impl<'a> Rewriter<'a> {
         self.parts.last()
     }
 
-    /// Right-linear recursion with one seed: whatever is found for any needed value is an answer
-    /// for the seed. Keeping only those makes `path(a, Y)` linear where it would be quadratic.
-    fn factor(&mut self, index: usize) {
-        let part = self.parts[index].clone();
-        let elsewhere = self.of_part.iter().enumerate().filter(|(other, _)| *other != index);
-        let outside = self.others.iter().chain(elsewhere.flat_map(|(_, clauses)| clauses));
-        let mut seeds = outside.filter(|clause| clause.heads.iter().any(|h| h.pred == part.need));
-        let (Some(seed), None) = (seeds.next().and_then(Clause::as_fact), seeds.next()) else {
-            return;
-        };
-        let calls = |clause: &Clause| clause.body_atoms().any(|atom| atom.pred == part.pred);
-        let clauses = &mut self.of_part[index];
-        let recursive: Vec<&Clause> = clauses.iter().filter(|clause| calls(clause)).collect();
-        let steps: Option<Vec<Clause>> = recursive.iter().map(|clause| part.step(clause)).collect();
-        let Some(steps) = steps.filter(|steps| !steps.is_empty()) else { return };
-        clauses.retain(|clause| !calls(clause) && clause.heads[0].pred != part.need);
-        for clause in clauses.iter_mut().filter(|clause| clause.heads[0].pred == part.pred) {
-            let args = clause.heads[0].args.iter_mut().zip(&part.bound).filter(|pair| *pair.1);
-            args.zip(&seed.args).for_each(|((arg, _), &value)| *arg = Term::Const(value));
-        }
-        clauses.extend(steps);
-        self.parts[index].factored = true;
-    }
-
     fn output(&mut self) -> Program {
         let mut program = Program { clauses: Vec::new(), tables: self.program.tables.clone() };
         for clause in self.others.drain(..).chain(self.of_part.drain(..).flatten()) {
@@ -299,24 +322,12 @@ impl<'a> Rewriter<'a> {
 }
 
 impl Part {
-    fn need_of(&self, atom: &Atom) -> Atom {
-        Atom::new(self.need, atom.args.iter().zip(&self.bound).filter(|p| *p.1).map(|p| *p.0))
+    /// Those of an atom's arguments that its callers know.
+    fn known<T>(&self, args: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        args.into_iter().zip(&self.bound).filter(|(_, bound)| **bound).map(|(arg, _)| arg)
     }
 
-    /// For a clause that hands its one recursive call's answers up unchanged: the clause that says
-    /// which value is needed next.
-    fn step(&self, clause: &Clause) -> Option<Clause> {
-        let head = clause.definite_head().filter(|head| head.pred == self.pred)?;
-        let is_call =
-            |literal: &&Literal| literal.atom().is_some_and(|atom| atom.pred == self.pred);
-        let (calls, rest): (Vec<&Literal>, Vec<&Literal>) = clause.body.iter().partition(is_call);
-        let [Literal::Atom(call)] = calls[..] else { return None };
-        let twice = |var: Var| clause.terms().filter(|&term| term == Term::Var(var)).count() == 2;
-        let passed =
-            |at: usize| head.args[at] == call.args[at] && head.args[at].var().is_some_and(twice);
-        let body = rest.into_iter().cloned().collect();
-        let step = Clause { heads: vec![self.need_of(call)], body, ..clause.clone() };
-        let passes_all = (0..self.bound.len()).all(|at| self.bound[at] || passed(at));
-        (passes_all && step.unbound_vars().is_empty() && !clause.has_arithmetic()).then_some(step)
+    fn need_of(&self, atom: &Atom) -> Atom {
+        Atom::new(self.need, self.known(&atom.args).copied())
     }
 }
