@@ -12,8 +12,8 @@ use crate::session::Session;
 use crate::session::settings::name_of;
 use crate::view::answers::Format;
 
-const EXIT_STATUS: &str = "Exit status: 0 answered in full; 1 bad input; 2 bad call; 3 a limit was reached or the result \
-may be incomplete; 4 the knowledge base is inconsistent.";
+const EXIT_STATUS: &str = "Exit status: 0 answered in full; 1 bad input; 2 bad call; \
+    3 a limit was reached or the result may be incomplete; 4 the knowledge base is inconsistent.";
 
 /// A reasoner that shows its work. Without a command it opens the shell.
 #[derive(Parser)]
@@ -184,22 +184,24 @@ impl Options {
             ("timeout", self.timeout.clone()),
             ("max-memory", self.max_memory.clone()),
         ];
-        let given = self.set.iter().map(|pair| {
-            let misuse = || {
-                Diagnostic::error(format!("`--set {pair}` has no value"))
-                    .help("write --set NAME=VALUE")
+        let mut settings = Vec::new();
+        for pair in &self.set {
+            let Some((name, value)) = pair.split_once('=') else {
+                let error = Diagnostic::error(format!("`--set {pair}` has no value"));
+                return Err(error.help("write --set NAME=VALUE"));
             };
-            pair.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or_else(misuse)
-        });
-        given
-            .chain(named.into_iter().filter_map(|(name, value)| Some(Ok((name.into(), value?)))))
-            .collect()
+            settings.push((name.into(), value.into()));
+        }
+        // These come last, so an option of its own wins over `--set`.
+        settings.extend(named.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
+        Ok(settings)
     }
 
     pub fn apply(&self, session: &mut Session) -> Result<(), Diagnostic> {
         let settings = &mut session.settings;
-        (settings.engine.count_only, settings.engine.brave, settings.read.language) =
-            (self.count, self.brave, self.lang);
+        settings.engine.count_only = self.count;
+        settings.engine.brave = self.brave;
+        settings.read.language = self.lang;
         self.settings()?.iter().try_for_each(|(name, value)| settings.set(name, value))
     }
 }

@@ -3,9 +3,12 @@
 use std::cell::RefCell;
 use std::io::{self, IsTerminal, Write};
 use std::rc::Rc;
+#[cfg(unix)]
+use std::sync::{Arc, atomic::AtomicBool};
 use std::time::Duration;
 
 use indicatif::ProgressBar;
+use terminal_size::{Width, terminal_size};
 
 use super::Abort;
 use crate::session::{Reply, Session};
@@ -13,7 +16,10 @@ use crate::view::terminal::{self, PAGE_WIDTH};
 use crate::view::{Doc, bytes};
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
+const NARROWEST: usize = 40;
 const WIDEST: usize = 110;
+/// The status of a program that SIGINT ended.
+const INTERRUPTED: i32 = 130;
 
 pub struct Console {
     progress: Rc<RefCell<Option<ProgressBar>>>,
@@ -28,35 +34,37 @@ pub fn wants_colour() -> bool {
 }
 
 fn rendered(doc: &Doc, on_terminal: bool) -> String {
-    let width = on_terminal
-        .then(terminal_size::terminal_size)
-        .flatten()
-        .map_or(PAGE_WIDTH, |size| usize::from(size.0.0.saturating_sub(1)).clamp(40, WIDEST));
-    terminal::render(doc, width, on_terminal && wants_colour())
+    if !on_terminal {
+        return terminal::render(doc, PAGE_WIDTH, false);
+    }
+    let width = match terminal_size() {
+        Some((Width(columns), _)) => {
+            usize::from(columns.saturating_sub(1)).clamp(NARROWEST, WIDEST)
+        }
+        None => PAGE_WIDTH,
+    };
+    terminal::render(doc, width, wants_colour())
+}
+
+fn show_progress(bar: &ProgressBar, phase: &str, time: Duration, memory: f64) {
+    bar.set_message(format!("{phase}: {} s, {} (Ctrl-C stops it)", time.as_secs(), bytes(memory)));
+    bar.set_position(time.as_millis() as u64 / 100);
 }
 
 impl Console {
     pub fn new(session: &mut Session) -> Self {
         // A limit on the size of files then gives an error, and does not end the program.
         #[cfg(unix)]
-        let _ = signal_hook::flag::register(
-            signal_hook::consts::SIGXFSZ,
-            std::sync::Arc::<std::sync::atomic::AtomicBool>::default(),
-        );
+        let _ =
+            signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::<AtomicBool>::default());
         let progress = Rc::<RefCell<Option<ProgressBar>>>::default();
         if io::stderr().is_terminal() && !is_dumb() {
             let progress = Rc::clone(&progress);
             session.watcher = Some(Rc::new(move |phase, time, memory| {
                 if time >= PROGRESS_AFTER {
-                    let message = format!(
-                        "{phase}: {} s, {} (Ctrl-C stops it)",
-                        time.as_secs(),
-                        bytes(memory as f64)
-                    );
                     let mut bar = progress.borrow_mut();
                     let bar = bar.get_or_insert_with(ProgressBar::new_spinner);
-                    bar.set_message(message);
-                    bar.set_position(time.as_millis() as u64 / 100);
+                    show_progress(bar, phase, time, memory as f64);
                 }
             }));
         }
@@ -67,12 +75,14 @@ impl Console {
     /// been heeded, ends the program.
     pub fn catch_interrupts(&self, session: &Session) {
         use signal_hook::{consts::SIGINT, flag};
-        let _ = flag::register_conditional_shutdown(SIGINT, 130, session.interrupt.clone());
+        let _ = flag::register_conditional_shutdown(SIGINT, INTERRUPTED, session.interrupt.clone());
         let _ = flag::register(SIGINT, session.interrupt.clone());
     }
 
     pub fn end_progress(&self) {
-        self.progress.take().iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = self.progress.take() {
+            bar.finish_and_clear();
+        }
     }
 
     /// Writes to standard output through a buffer.

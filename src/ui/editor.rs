@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use reedline::{
     ColumnarMenu, CompletionResult, DefaultHinter, Emacs, FileBackedHistory, History, HistoryItem,
@@ -28,8 +28,14 @@ pub enum Input {
 }
 
 /// What the editor's helpers know of the session. They must be `Send`, so they get a copy.
+#[derive(Default)]
+struct Snapshot {
+    syntax: Syntax,
+    vocabulary: Vocabulary,
+}
+
 #[derive(Clone, Default)]
-pub struct Helper(Arc<Mutex<(Syntax, Vocabulary)>>);
+pub struct Helper(Arc<Mutex<Snapshot>>);
 
 pub enum Editor {
     Rich(Box<Reedline>, Helper),
@@ -42,19 +48,23 @@ impl Editor {
         let history = history
             .and_then(|path| FileBackedHistory::with_file(HISTORY_ENTRIES, path).ok())
             .unwrap_or_default();
-        if plain {
-            let mut editor = rustyline::DefaultEditor::new().ok().map(Box::new);
-            for item in history
-                .search(SearchQuery::everything(SearchDirection::Forward, None))
-                .unwrap_or_default()
-            {
-                editor
-                    .iter_mut()
-                    .for_each(|editor| drop(editor.add_history_entry(&item.command_line)));
+        if plain { Self::plain(history) } else { Self::rich(history) }
+    }
+
+    fn plain(history: FileBackedHistory) -> Self {
+        let mut editor = rustyline::DefaultEditor::new().ok().map(Box::new);
+        if let Some(editor) = &mut editor {
+            let everything = SearchQuery::everything(SearchDirection::Forward, None);
+            for item in history.search(everything).unwrap_or_default() {
+                let _ = editor.add_history_entry(&item.command_line);
             }
-            return Self::Plain(editor, history);
         }
-        let (helper, mut keys) = (Helper::default(), reedline::default_emacs_keybindings());
+        Self::Plain(editor, history)
+    }
+
+    fn rich(history: FileBackedHistory) -> Self {
+        let helper = Helper::default();
+        let mut keys = reedline::default_emacs_keybindings();
         let tab = ReedlineEvent::UntilFound(vec![
             ReedlineEvent::Menu(MENU.into()),
             ReedlineEvent::MenuNext,
@@ -85,7 +95,8 @@ impl Editor {
     pub fn read(&mut self, session: &Session) -> io::Result<Input> {
         match self {
             Self::Rich(editor, helper) => {
-                *helper.state() = (session.syntax(), session.vocabulary());
+                *helper.snapshot() =
+                    Snapshot { syntax: session.syntax(), vocabulary: session.vocabulary() };
                 let signal = editor.read_line(&Prompt(session.prompt()))?;
                 let _ = editor.sync_history();
                 Ok(match signal {
@@ -95,10 +106,8 @@ impl Editor {
                 })
             }
             Self::Plain(editor, history) => {
-                let input = read_plainly(
-                    editor.as_deref_mut().ok_or(io::ErrorKind::Unsupported)?,
-                    session,
-                )?;
+                let editor = editor.as_deref_mut().ok_or(io::ErrorKind::Unsupported)?;
+                let input = read_plainly(editor, session)?;
                 if let Input::Text(text) = &input {
                     let _ = history.save(HistoryItem::from_command_line(text));
                     let _ = history.sync();
@@ -126,7 +135,7 @@ fn read_plainly(editor: &mut rustyline::DefaultEditor, session: &Session) -> io:
 }
 
 impl Helper {
-    fn state(&self) -> std::sync::MutexGuard<'_, (Syntax, Vocabulary)> {
+    fn snapshot(&self) -> MutexGuard<'_, Snapshot> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -135,7 +144,7 @@ impl reedline::Validator for Helper {
     fn validate(&self, text: &str) -> ValidationResult {
         // An empty line gives up on an unfinished entry, and the error then says what it lacks.
         let gives_up = text.ends_with('\n');
-        if gives_up || self.state().0.ends_complete(text) {
+        if gives_up || self.snapshot().syntax.ends_complete(text) {
             ValidationResult::Complete
         } else {
             ValidationResult::Incomplete
@@ -154,7 +163,8 @@ impl reedline::Highlighter for Helper {
 
 impl reedline::Completer for Helper {
     fn complete(&mut self, text: &str, cursor: usize) -> CompletionResult {
-        let (start, words) = self.state().1.complete(text.get(..cursor).unwrap_or(text));
+        let typed = text.get(..cursor).unwrap_or(text);
+        let (start, words) = self.snapshot().vocabulary.complete(typed);
         let suggestion = |value: String| Suggestion {
             append_whitespace: value.starts_with(':'),
             value,

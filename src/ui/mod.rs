@@ -8,11 +8,13 @@ mod kernel;
 mod notebook;
 mod shell;
 
+use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::engine::Status;
+use crate::logic::Diagnostic;
 use crate::session::{Failure, Session};
 use arguments::{Arguments, Call};
 use console::Console;
@@ -20,6 +22,7 @@ use console::Console;
 /// Loops nest as deep as a clause is long. The pages that a run does not reach cost nothing.
 const STACK_BYTES: usize = 256 << 20;
 
+/// The exit status. Of the results of several queries, the greatest counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Answered = 0,
@@ -42,8 +45,8 @@ impl From<&Status> for Exit {
 /// Why a call ended early.
 enum Abort {
     Failed(Failure),
-    Misused(crate::logic::Diagnostic),
-    Output(std::io::Error),
+    Misused(Diagnostic),
+    Output(io::Error),
 }
 
 impl<F: Into<Failure>> From<F> for Abort {
@@ -64,33 +67,37 @@ fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let mut session = Session::default();
     let console = Console::new(&mut session);
-    let ended =
-        arguments.options.apply(&mut session).map_err(Abort::Misused).and_then(
-            |()| match &arguments.call {
-                None => shell::run(&arguments, &mut session, &console),
-                Some(Call::Run(call)) => notebook::run(call, &mut session, &console),
-                Some(Call::Kernel(call)) => kernel::run(call, &console),
-                Some(call) => batch::run(call, &mut session, &console),
-            },
-        );
-    let exit = ended.unwrap_or_else(|abort| {
-        let (exit, failure) = match abort {
-            Abort::Failed(failure @ Failure::Stopped(_)) => (Exit::Incomplete, failure),
-            Abort::Failed(failure) => (Exit::BadInput, failure),
-            Abort::Misused(diagnostic) => (Exit::BadCall, diagnostic.into()),
-            Abort::Output(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {
-                return Exit::Answered;
-            }
-            Abort::Output(error) => (
-                Exit::Incomplete,
-                crate::logic::Diagnostic::error(format!("cannot write the output: {error}")).into(),
-            ),
-        };
-        session.report(failure);
-        exit
-    });
+    let ended = dispatch(&arguments, &mut session, &console);
+    let exit = ended.unwrap_or_else(|abort| report(abort, &mut session));
     console.warn(&session.take_notices());
     // Freeing millions of small things takes time, and the system is about to do it at once.
     std::mem::forget(session);
     ExitCode::from(exit as u8)
+}
+
+fn dispatch(arguments: &Arguments, session: &mut Session, console: &Console) -> Ended {
+    arguments.options.apply(session).map_err(Abort::Misused)?;
+    match &arguments.call {
+        None => shell::run(arguments, session, console),
+        Some(Call::Run(call)) => notebook::run(call, session, console),
+        Some(Call::Kernel(call)) => kernel::run(call, console),
+        Some(call) => batch::run(call, session, console),
+    }
+}
+
+/// Adds the reason to the session's notices.
+fn report(abort: Abort, session: &mut Session) -> Exit {
+    let (exit, failure) = match abort {
+        Abort::Failed(failure @ Failure::Stopped(_)) => (Exit::Incomplete, failure),
+        Abort::Failed(failure) => (Exit::BadInput, failure),
+        Abort::Misused(diagnostic) => (Exit::BadCall, diagnostic.into()),
+        // A reader such as `head` has had all that it wants.
+        Abort::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Answered,
+        Abort::Output(error) => {
+            let error = Diagnostic::error(format!("cannot write the output: {error}"));
+            (Exit::Incomplete, error.into())
+        }
+    };
+    session.report(failure);
+    exit
 }

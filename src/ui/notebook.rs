@@ -1,18 +1,22 @@
 //! `qa-repl run`: a notebook's cells are run, and the results shown, checked or written.
 
+use std::path::Path;
+
 use serde_json::{Value as Json, json};
+use similar::{ChangeTag, TextDiff};
 
 use super::arguments::Run;
 use super::console::Console;
 use super::{Abort, Ended, Exit, kernel};
 use crate::logic::Diagnostic;
-use crate::session::notebook::Notebook;
+use crate::session::notebook::{Cell, Notebook};
 use crate::session::{Reply, Session, files};
 use crate::view::{Doc, Style, count, dim, heading, highlight, html, line, styled};
 
 pub fn run(call: &Run, session: &mut Session, console: &Console) -> Ended {
     let (notebook, folder) = session.find_notebook(&call.notebook)?;
-    (session.folder, session.guarded) = (folder, !call.trust);
+    session.folder = folder;
+    session.guarded = !call.trust;
     console.catch_interrupts(session);
     let mut replies = Vec::new();
     for cell in &notebook.cells {
@@ -26,53 +30,56 @@ pub fn run(call: &Run, session: &mut Session, console: &Console) -> Ended {
     if call.update {
         return update(&notebook, &outputs, &call.notebook);
     }
-    match (&call.html, &call.ipynb) {
-        (Some(path), _) => files::write_atomically(path, page(&notebook, &replies).as_bytes())?,
-        (_, Some(path)) => {
-            files::write_atomically(path, format!("{:#}\n", ipynb(&notebook, &replies)).as_bytes())?
-        }
-        _ => console.show(&transcript(&notebook, &replies))?,
+    if let Some(path) = &call.html {
+        files::write_atomically(path, page(&notebook, &replies).as_bytes())?;
+    } else if let Some(path) = &call.ipynb {
+        files::write_atomically(path, format!("{:#}\n", ipynb(&notebook, &replies)).as_bytes())?;
+    } else {
+        console.show(&transcript(&notebook, &replies))?;
     }
-    // An error that the notebook itself shows is part of its story.
-    let surprises = |failed: fn(&Reply) -> bool| {
-        notebook
-            .cells
-            .iter()
-            .zip(&replies)
-            .any(|(cell, r)| failed(r) && !cell.has_output(&r.text()))
+    Ok(exit(&notebook, &replies))
+}
+
+/// An error that the notebook itself shows is part of its story, and does not count.
+fn exit(notebook: &Notebook, replies: &[Reply]) -> Exit {
+    let surprises = |went_wrong: fn(&Reply) -> bool| {
+        let mut results = notebook.cells.iter().zip(replies);
+        results.any(|(cell, reply)| went_wrong(reply) && !cell.has_output(&reply.text()))
     };
-    Ok(if surprises(|reply| reply.failed) {
+    if surprises(|reply| reply.failed) {
         Exit::BadInput
     } else if surprises(|reply| reply.incomplete) {
         Exit::Incomplete
     } else {
         Exit::Answered
-    })
+    }
 }
 
 fn transcript(notebook: &Notebook, replies: &[Reply]) -> Doc {
     let mut doc = Doc::default();
     for (cell, reply) in notebook.cells.iter().zip(replies) {
-        cell.code.lines().for_each(|text| doc.raw(line![dim("qa> "), highlight::entry(text)]));
+        for text in cell.code.lines() {
+            doc.raw(line![dim("qa> "), highlight::entry(text)]);
+        }
         doc.append(reply.whole());
     }
     doc
 }
 
 fn check(notebook: &Notebook, outputs: &[String], name: &str, console: &Console) -> Ended {
-    let (mut doc, mut differing) = (Doc::default(), 0);
-    for (cell, output) in
-        notebook.cells.iter().zip(outputs).filter(|(cell, output)| !cell.has_output(output))
-    {
+    let mut doc = Doc::default();
+    let mut differing = 0;
+    for (cell, output) in notebook.cells.iter().zip(outputs) {
+        if cell.has_output(output) {
+            continue;
+        }
         differing += 1;
         doc.text(heading(format!("{name}:{}: the output differs (- saved, + now)", cell.line)));
-        for change in
-            similar::TextDiff::from_lines(cell.expected(), output.as_str()).iter_all_changes()
-        {
+        for change in TextDiff::from_lines(cell.expected(), output.as_str()).iter_all_changes() {
             let style = match change.tag() {
-                similar::ChangeTag::Delete => Style::Bad,
-                similar::ChangeTag::Insert => Style::Good,
-                similar::ChangeTag::Equal => Style::Dim,
+                ChangeTag::Delete => Style::Bad,
+                ChangeTag::Insert => Style::Good,
+                ChangeTag::Equal => Style::Dim,
             };
             doc.raw(styled(style, format!("{} {}", change.tag(), change.value().trim_end())));
         }
@@ -82,7 +89,8 @@ fn check(notebook: &Notebook, outputs: &[String], name: &str, console: &Console)
 }
 
 fn update(notebook: &Notebook, outputs: &[String], name: &str) -> Ended {
-    let (path, text) = (std::path::Path::new(name), notebook.updated(outputs));
+    let path = Path::new(name);
+    let text = notebook.updated(outputs);
     if !path.is_file() {
         return Err(Abort::Misused(
             Diagnostic::error("a built-in lesson cannot be updated").help("name a file"),
@@ -114,28 +122,36 @@ fn page(notebook: &Notebook, replies: &[Reply]) -> String {
 
 fn ipynb(notebook: &Notebook, replies: &[Reply]) -> Json {
     let prose = |range| {
-        Some(notebook.prose(range))
-            .filter(|text| !text.is_empty())
-            .map(|text| json!({"cell_type": "markdown", "metadata": {}, "source": text}))
+        let text = notebook.prose(range);
+        (!text.is_empty()).then(|| json!({"cell_type": "markdown", "metadata": {}, "source": text}))
     };
     let mut cells = Vec::new();
     for (index, (cell, reply)) in notebook.cells.iter().zip(replies).enumerate() {
         cells.extend(prose(&cell.prose));
-        let output = json!({"output_type": "display_data", "metadata": {}, "data": kernel::bundle(&reply.whole())});
-        let metadata = match (cell.exercise, reply.failed) {
-            (true, _) => {
-                json!({"tags": ["solution"], "jupyter": {"source_hidden": true, "outputs_hidden": true}})
-            }
-            (_, true) => json!({"tags": ["raises-exception"]}),
-            _ => json!({}),
-        };
-        cells.push(json!({"cell_type": "code", "metadata": metadata, "execution_count": index + 1, "source": cell.code.trim_end(), "outputs": [output]}));
+        let data = kernel::bundle(&reply.whole());
+        cells.push(json!({
+            "cell_type": "code",
+            "metadata": cell_metadata(cell, reply),
+            "execution_count": index + 1,
+            "source": cell.code.trim_end(),
+            "outputs": [{"output_type": "display_data", "metadata": {}, "data": data}],
+        }));
     }
     cells.extend(prose(&notebook.tail));
-    cells
-        .iter_mut()
-        .enumerate()
-        .for_each(|(index, cell)| cell["id"] = format!("cell-{index}").into());
+    for (index, cell) in cells.iter_mut().enumerate() {
+        cell["id"] = format!("cell-{index}").into();
+    }
     let kernelspec = json!({"name": kernel::NAME, "display_name": kernel::NAME, "language": "qa"});
-    json!({"nbformat": 4, "nbformat_minor": 5, "metadata": {"kernelspec": kernelspec, "language_info": kernel::language_info()}, "cells": cells})
+    let metadata = json!({"kernelspec": kernelspec, "language_info": kernel::language_info()});
+    json!({"nbformat": 4, "nbformat_minor": 5, "metadata": metadata, "cells": cells})
+}
+
+fn cell_metadata(cell: &Cell, reply: &Reply) -> Json {
+    if cell.exercise {
+        json!({"tags": ["solution"], "jupyter": {"source_hidden": true, "outputs_hidden": true}})
+    } else if reply.failed {
+        json!({"tags": ["raises-exception"]})
+    } else {
+        json!({})
+    }
 }

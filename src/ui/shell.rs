@@ -25,17 +25,7 @@ pub fn run(arguments: &Arguments, session: &mut Session, console: &Console) -> E
         session.journal = data_folder().map(|folder| Journal::new(folder.join("sessions")));
         console.show(&greeting(session))?;
     }
-    // Options and files become entries, so that a saved session starts as this one did.
-    for (name, value) in arguments.options.settings().map_err(Abort::Misused)? {
-        session.enter(&format!(":set {name} {value}"));
-    }
-    let paths: Vec<String> =
-        arguments.files.iter().map(|path| files::quoted(&path.to_string_lossy())).collect();
-    let loaded = if paths.is_empty() {
-        Reply::default()
-    } else {
-        session.enter(&format!(":load {}", paths.join(" ")))
-    };
+    let loaded = enter_arguments(arguments, session)?;
     if !interactive {
         console.show_plainly(&loaded)?;
         return if loaded.failed { Ok(Exit::BadInput) } else { read_pipe(session, console) };
@@ -48,8 +38,23 @@ pub fn run(arguments: &Arguments, session: &mut Session, console: &Console) -> E
     let editor = Editor::new(plain, data_folder().map(|folder| folder.join("history")));
     console.catch_interrupts(session);
     converse(editor, session, console)?;
-    session.journal.take().into_iter().for_each(Journal::close);
+    if let Some(journal) = session.journal.take() {
+        journal.close();
+    }
     Ok(Exit::Answered)
+}
+
+/// Options and files become entries, so that a saved session starts as this one did.
+fn enter_arguments(arguments: &Arguments, session: &mut Session) -> Result<Reply, Abort> {
+    for (name, value) in arguments.options.settings().map_err(Abort::Misused)? {
+        session.enter(&format!(":set {name} {value}"));
+    }
+    if arguments.files.is_empty() {
+        return Ok(Reply::default());
+    }
+    let paths: Vec<String> =
+        arguments.files.iter().map(|path| files::quoted(&path.to_string_lossy())).collect();
+    Ok(session.enter(&format!(":load {}", paths.join(" "))))
 }
 
 fn greeting(session: &Session) -> Doc {
@@ -71,31 +76,31 @@ fn show(reply: &Reply, console: &Console) -> Result<(), Abort> {
 fn converse(mut editor: Editor, session: &mut Session, console: &Console) -> Result<(), Abort> {
     while !session.quit {
         session.interrupt.store(false, Ordering::Relaxed);
-        let text = match editor.read(session).map_err(Abort::Output)? {
-            Input::Text(text) => decode::unify_lines(text),
-            Input::Cancel => {
-                session.cancel();
-                continue;
-            }
+        match editor.read(session).map_err(Abort::Output)? {
+            Input::Text(text) => enter_all(&decode::unify_lines(text), session, console)?,
+            Input::Cancel => session.cancel(),
             Input::End => break,
-        };
-        // A paste may hold several entries. Ctrl-C drops those that are left.
-        let mut rest = text.as_str();
-        loop {
-            let entry;
-            (entry, rest) = session.entries(rest);
-            show(&session.enter(entry), console)?;
-            rest = rest.trim_start();
-            if rest.is_empty() || session.quit || session.interrupt.load(Ordering::Relaxed) {
-                break;
-            }
         }
     }
     Ok(())
 }
 
+/// A paste may hold several entries. Ctrl-C drops those that are left.
+fn enter_all(mut text: &str, session: &mut Session, console: &Console) -> Result<(), Abort> {
+    loop {
+        let (entry, rest) = session.entries(text);
+        show(&session.enter(entry), console)?;
+        text = rest.trim_start();
+        if text.is_empty() || session.quit || session.interrupt.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+    }
+}
+
 fn read_pipe(session: &mut Session, console: &Console) -> Ended {
-    let (mut exit, mut entry, mut input) = (Exit::Answered, String::new(), io::stdin().lock());
+    let mut exit = Exit::Answered;
+    let mut entry = String::new();
+    let mut input = io::stdin().lock();
     while !session.quit {
         let mut line = Vec::new();
         let ended = input.read_until(b'\n', &mut line).map_err(Abort::Output)? == 0;
@@ -106,11 +111,11 @@ fn read_pipe(session: &mut Session, console: &Console) -> Ended {
             let reply = session.enter(first);
             entry = rest.into();
             console.show_plainly(&reply)?;
-            exit = match (reply.failed, reply.incomplete) {
-                (true, _) => Exit::BadInput,
-                (_, true) if exit == Exit::Answered => Exit::Incomplete,
-                _ => exit,
-            };
+            if reply.failed {
+                exit = Exit::BadInput;
+            } else if reply.incomplete && exit == Exit::Answered {
+                exit = Exit::Incomplete;
+            }
         }
         if ended {
             break;

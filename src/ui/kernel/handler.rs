@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::wire::{PROTOCOL, Request};
 use super::{NAME, bundle, language_info};
+use crate::lang::decode;
 use crate::lang::qa::lexer::continues_word;
 use crate::session::Session;
 
@@ -16,8 +17,13 @@ pub struct Handler {
 
 pub fn kernel_info() -> Json {
     json!({
-        "status": "ok", "protocol_version": PROTOCOL, "implementation": NAME, "implementation_version": env!("CARGO_PKG_VERSION"),
-        "language_info": language_info(), "banner": "qa-repl: a reasoner that shows its work. Try :help.", "help_links": [],
+        "status": "ok",
+        "protocol_version": PROTOCOL,
+        "implementation": NAME,
+        "implementation_version": env!("CARGO_PKG_VERSION"),
+        "language_info": language_info(),
+        "banner": "qa-repl: a reasoner that shows its work. Try :help.",
+        "help_links": [],
     })
 }
 
@@ -27,25 +33,18 @@ impl Handler {
         let code = request.content["code"].as_str().unwrap_or_default();
         // The protocol counts characters.
         let position = request.content["cursor_pos"].as_u64().unwrap_or(u64::MAX) as usize;
-        let cursor = code.char_indices().nth(position).map_or(code.len(), |pair| pair.0);
+        let cursor = code.char_indices().nth(position).map_or(code.len(), |(at, _)| at);
         match request.kind() {
             "kernel_info_request" => kernel_info(),
-            "execute_request" => self.execute(code, request.content["silent"] == true, publish),
-            "complete_request" => {
-                let line = code[..cursor].rfind('\n').map_or(0, |end| end + 1);
-                let (start, matches) = self.session.vocabulary().complete(&code[line..cursor]);
-                let [start, end] = [line + start, cursor].map(|at| code[..at].chars().count());
-                json!({"status": "ok", "matches": matches, "cursor_start": start, "cursor_end": end, "metadata": {}})
+            "execute_request" if request.content["silent"] == true => {
+                self.execute(code, &|_, _| {})
             }
-            "inspect_request" => {
-                let inside = |c: char| continues_word(c) || c == ':';
-                let word = code[code[..cursor].trim_end_matches(inside).len()..]
-                    .split(|c| !inside(c))
-                    .next()
-                    .unwrap_or_default();
-                let doc = self.session.describe(word);
-                json!({"status": "ok", "found": doc.is_some(), "data": doc.as_ref().map_or(json!({}), bundle), "metadata": {}})
+            "execute_request" => {
+                self.executed += 1;
+                self.execute(code, publish)
             }
+            "complete_request" => self.complete(code, cursor),
+            "inspect_request" => self.inspect(code, cursor),
             "is_complete_request" if self.session.syntax().ends_complete(code) => {
                 json!({"status": "complete"})
             }
@@ -58,26 +57,52 @@ impl Handler {
         }
     }
 
-    fn execute(&mut self, code: &str, silent: bool, publish: &dyn Fn(&'static str, Json)) -> Json {
-        self.executed += u64::from(!silent);
+    fn complete(&mut self, code: &str, cursor: usize) -> Json {
+        let line = code[..cursor].rfind('\n').map_or(0, |end| end + 1);
+        let (start, matches) = self.session.vocabulary().complete(&code[line..cursor]);
+        let [start, end] = [line + start, cursor].map(|at| code[..at].chars().count());
+        json!({
+            "status": "ok",
+            "matches": matches,
+            "cursor_start": start,
+            "cursor_end": end,
+            "metadata": {},
+        })
+    }
+
+    /// Describes the word at the cursor.
+    fn inspect(&mut self, code: &str, cursor: usize) -> Json {
+        let inside = |c: char| continues_word(c) || c == ':';
+        let start = code[..cursor].trim_end_matches(inside).len();
+        let word = code[start..].split(|c| !inside(c)).next().unwrap_or_default();
+        let doc = self.session.describe(word);
+        let data = doc.as_ref().map_or(json!({}), bundle);
+        json!({"status": "ok", "found": doc.is_some(), "data": data, "metadata": {}})
+    }
+
+    fn execute(&mut self, code: &str, publish: &dyn Fn(&'static str, Json)) -> Json {
+        let count = self.executed;
         self.session.interrupt.store(false, Ordering::Relaxed);
-        let publish = |kind, content| (!silent).then(|| publish(kind, content));
-        publish("execute_input", json!({"code": code, "execution_count": self.executed}));
-        let reply = self.session.run_cell(&crate::lang::decode::unify_lines(code.into()));
+        publish("execute_input", json!({"code": code, "execution_count": count}));
+        let reply = self.session.run_cell(&decode::unify_lines(code.into()));
         let interrupted = self.session.interrupt.load(Ordering::Relaxed);
         if reply.failed || interrupted {
-            let (text, name) = (reply.text(), if interrupted { "Interrupted" } else { "Error" });
-            let mut error = json!({"ename": name, "evalue": text.lines().last(), "traceback": text.lines().collect::<Vec<_>>()});
+            let text = reply.text();
+            let lines: Vec<&str> = text.lines().collect();
+            let name = if interrupted { "Interrupted" } else { "Error" };
+            let mut error = json!({"ename": name, "evalue": lines.last(), "traceback": lines});
             publish("error", error.clone());
-            (error["status"], error["execution_count"]) = ("error".into(), self.executed.into());
+            error["status"] = "error".into();
+            error["execution_count"] = count.into();
             return error;
         }
         if !reply.doc.0.is_empty() {
+            let data = bundle(&reply.doc);
             publish(
                 "execute_result",
-                json!({"execution_count": self.executed, "data": bundle(&reply.doc), "metadata": {}}),
+                json!({"execution_count": count, "data": data, "metadata": {}}),
             );
         }
-        json!({"status": "ok", "execution_count": self.executed, "user_expressions": {}, "payload": []})
+        json!({"status": "ok", "execution_count": count, "user_expressions": {}, "payload": []})
     }
 }

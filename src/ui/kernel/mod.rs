@@ -5,6 +5,7 @@ mod handler;
 mod server;
 mod wire;
 
+use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
@@ -19,12 +20,19 @@ use crate::view::{Doc, html, terminal};
 pub const NAME: &str = "qa-repl";
 
 pub fn language_info() -> Json {
-    json!({"name": "qa", "version": env!("CARGO_PKG_VERSION"), "mimetype": "text/x-prolog", "file_extension": ".qa", "pygments_lexer": "prolog"})
+    json!({
+        "name": "qa",
+        "version": env!("CARGO_PKG_VERSION"),
+        "mimetype": "text/x-prolog",
+        "file_extension": ".qa",
+        "pygments_lexer": "prolog",
+    })
 }
 
 /// A result in the forms that a front end may choose from.
 pub fn bundle(doc: &Doc) -> Json {
-    json!({"text/plain": terminal::plain(doc), "text/html": format!("<style>{}</style>{}", html::STYLE, html::doc(doc, false))})
+    let html = format!("<style>{}</style>{}", html::STYLE, html::doc(doc, false));
+    json!({"text/plain": terminal::plain(doc), "text/html": html})
 }
 
 pub fn run(call: &Kernel, console: &Console) -> Ended {
@@ -33,9 +41,9 @@ pub fn run(call: &Kernel, console: &Console) -> Ended {
             let path = install(prefix.as_deref(), *trust).map_err(|error| {
                 Diagnostic::error(format!("cannot install the kernel: {error}"))
             })?;
-            console.show(&Doc(vec![crate::view::Block::Raw(
-                format!("Installed the kernel {NAME} in {}", path.display()).into(),
-            )]))?;
+            let mut doc = Doc::default();
+            doc.raw(format!("Installed the kernel {NAME} in {}", path.display()));
+            console.show(&doc)?;
         }
         Kernel::Start { connection_file, trust } => {
             server::serve(connection_file, *trust)
@@ -45,27 +53,27 @@ pub fn run(call: &Kernel, console: &Console) -> Ended {
     Ok(Exit::Answered)
 }
 
-fn install(prefix: Option<&Path>, trust: bool) -> Result<PathBuf, Box<dyn std::error::Error>> {
-    let for_user = || {
-        if cfg!(target_os = "macos") {
-            Some(dirs::home_dir()?.join("Library/Jupyter"))
-        } else {
-            Some(dirs::data_dir()?.join("jupyter"))
-        }
-    };
-    let data = prefix
-        .map(|prefix| prefix.join("share/jupyter"))
-        .or_else(|| std::env::var_os("JUPYTER_DATA_DIR").map(PathBuf::from));
-    let folder = data
-        .or_else(for_user)
-        .ok_or("there is no home folder; name a place with --prefix")?
-        .join("kernels")
-        .join(NAME);
+/// Where Jupyter looks for kernels.
+fn data_folder(prefix: Option<&Path>) -> Option<PathBuf> {
+    if let Some(prefix) = prefix {
+        Some(prefix.join("share/jupyter"))
+    } else if let Some(folder) = std::env::var_os("JUPYTER_DATA_DIR") {
+        Some(folder.into())
+    } else if cfg!(target_os = "macos") {
+        Some(dirs::home_dir()?.join("Library/Jupyter"))
+    } else {
+        Some(dirs::data_dir()?.join("jupyter"))
+    }
+}
+
+fn install(prefix: Option<&Path>, trust: bool) -> Result<PathBuf, Box<dyn Error>> {
+    let data = data_folder(prefix).ok_or("there is no home folder; name a place with --prefix")?;
+    let folder = data.join("kernels").join(NAME);
     let program = std::env::current_exe()?.to_string_lossy().into_owned();
-    let argv: Vec<&str> = [&program, "kernel", "start", "{connection_file}"]
-        .into_iter()
-        .chain(trust.then_some("--trust"))
-        .collect();
+    let mut argv = vec![program.as_str(), "kernel", "start", "{connection_file}"];
+    if trust {
+        argv.push("--trust");
+    }
     let spec =
         json!({"argv": argv, "display_name": NAME, "language": "qa", "interrupt_mode": "message"});
     std::fs::create_dir_all(&folder)?;

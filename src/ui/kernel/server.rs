@@ -4,6 +4,7 @@ use std::error::Error;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
@@ -12,9 +13,14 @@ use zeromq::{PubSocket, RepSocket, RouterSocket, Socket, SocketRecv, SocketSend}
 use super::handler::{Handler, kernel_info};
 use super::wire::{Request, Wire};
 use crate::session::Session;
+use crate::ui::STACK_BYTES;
+
+/// The sockets write in the background, and need a moment before the process ends.
+const LAST_WRITES: Duration = Duration::from_millis(200);
 
 type Served<T = ()> = Result<T, Box<dyn Error>>;
 
+/// What the session's thread asks to have sent, and in answer to which request.
 enum Outgoing {
     Publish(Request, &'static str, Json),
     Reply(Request, Json),
@@ -34,13 +40,8 @@ pub fn serve(connection_file: &Path, trust: bool) -> Served {
 
 async fn bind<S: Socket>(connection: &Json, port: &str) -> Served<S> {
     let mut socket = S::new();
-    socket
-        .bind(&format!(
-            "tcp://{}:{}",
-            connection["ip"].as_str().unwrap_or("127.0.0.1"),
-            connection[port]
-        ))
-        .await?;
+    let ip = connection["ip"].as_str().unwrap_or("127.0.0.1");
+    socket.bind(&format!("tcp://{ip}:{}", connection[port])).await?;
     Ok(socket)
 }
 
@@ -50,83 +51,124 @@ fn start_session(
     out: UnboundedSender<Outgoing>,
 ) -> Served<mpsc::Sender<Request>> {
     let (sender, requests) = mpsc::channel::<Request>();
-    std::thread::Builder::new().stack_size(crate::ui::STACK_BYTES).spawn(move || {
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
         let mut handler = Handler { session: Session::default(), executed: 0 };
-        (handler.session.interrupt, handler.session.guarded) = (interrupt, !trust);
+        handler.session.interrupt = interrupt;
+        handler.session.guarded = !trust;
         for request in requests {
             let publish =
                 |kind, content| drop(out.send(Outgoing::Publish(request.clone(), kind, content)));
-            publish("status", json!({"execution_state": "busy"}));
+            publish("status", status("busy"));
             if request.kind().ends_with("_request") {
-                let _ =
-                    out.send(Outgoing::Reply(request.clone(), handler.handle(&request, &publish)));
+                let content = handler.handle(&request, &publish);
+                let _ = out.send(Outgoing::Reply(request.clone(), content));
             }
-            publish("status", json!({"execution_state": "idle"}));
+            publish("status", status("idle"));
         }
     })?;
     Ok(sender)
 }
 
-fn reply_kind(request: &Request) -> String {
-    request.kind().replace("_request", "_reply")
+fn status(state: &str) -> Json {
+    json!({"execution_state": state})
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Channel {
+    Shell,
+    Control,
+}
+
+/// A send fails when a front end has gone, which is no reason for the kernel to end.
+struct Sockets {
+    wire: Wire,
+    shell: RouterSocket,
+    control: RouterSocket,
+    iopub: PubSocket,
+    heart: RepSocket,
+    /// No cell asks for input, but front ends connect to it.
+    _stdin: RouterSocket,
+}
+
+impl Sockets {
+    async fn bind(connection: &Json) -> Served<Self> {
+        Ok(Self {
+            wire: Wire::new(connection["key"].as_str().unwrap_or_default()),
+            shell: bind(connection, "shell_port").await?,
+            control: bind(connection, "control_port").await?,
+            iopub: bind(connection, "iopub_port").await?,
+            heart: bind(connection, "hb_port").await?,
+            _stdin: bind(connection, "stdin_port").await?,
+        })
+    }
+
+    async fn publish(&mut self, parent: &Request, kind: &str, content: &Json) {
+        let _ = self.iopub.send(self.wire.encode(parent, kind, content)).await;
+    }
+
+    async fn reply(&mut self, channel: Channel, request: &Request, content: &Json) {
+        let socket = match channel {
+            Channel::Shell => &mut self.shell,
+            Channel::Control => &mut self.control,
+        };
+        let kind = request.kind().replace("_request", "_reply");
+        let _ = socket.send(self.wire.encode(request, &kind, content)).await;
+    }
+
+    async fn send(&mut self, outgoing: Outgoing) {
+        match outgoing {
+            Outgoing::Publish(parent, kind, content) => self.publish(&parent, kind, &content).await,
+            Outgoing::Reply(parent, content) => self.reply(Channel::Shell, &parent, &content).await,
+        }
+    }
+}
+
+/// Serves the requests that must not wait for a running cell, and gives the reply's content.
+fn serve_at_once(request: &Request, channel: Channel, interrupt: &AtomicBool) -> Option<Json> {
+    match request.kind() {
+        "shutdown_request" => {
+            Some(json!({"status": "ok", "restart": request.content["restart"] == true}))
+        }
+        "interrupt_request" => {
+            interrupt.store(true, Ordering::Relaxed);
+            Some(json!({"status": "ok"}))
+        }
+        "kernel_info_request" if channel == Channel::Control => Some(kernel_info()),
+        _ => None,
+    }
 }
 
 async fn run(connection: &Json, trust: bool) -> Served {
-    let mut wire = Wire::new(connection["key"].as_str().unwrap_or_default());
-    let (mut shell, mut control) = (
-        bind::<RouterSocket>(connection, "shell_port").await?,
-        bind::<RouterSocket>(connection, "control_port").await?,
-    );
-    let (mut iopub, mut heart) = (
-        bind::<PubSocket>(connection, "iopub_port").await?,
-        bind::<RepSocket>(connection, "hb_port").await?,
-    );
-    let _stdin = bind::<RouterSocket>(connection, "stdin_port").await?;
-    let (interrupt, (out, mut outgoing)) = (Arc::<AtomicBool>::default(), unbounded_channel());
+    let mut sockets = Sockets::bind(connection).await?;
+    let interrupt = Arc::<AtomicBool>::default();
+    let (out, mut outgoing) = unbounded_channel();
     signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone())?;
     let session = start_session(interrupt.clone(), trust, out)?;
-    // A send fails when a front end has gone, which is no reason for the kernel to end.
     loop {
-        let (message, on_control) = tokio::select! {
-            Ok(message) = shell.recv() => (message, false),
-            Ok(message) = control.recv() => (message, true),
-            Ok(beat) = heart.recv() => {
-                let _ = heart.send(beat).await;
+        let (message, channel) = tokio::select! {
+            Ok(message) = sockets.shell.recv() => (message, Channel::Shell),
+            Ok(message) = sockets.control.recv() => (message, Channel::Control),
+            Ok(beat) = sockets.heart.recv() => {
+                let _ = sockets.heart.send(beat).await;
                 continue;
             }
             next = outgoing.recv() => {
-                let _ = match next.ok_or("the session ended")? {
-                    Outgoing::Publish(parent, kind, content) => iopub.send(wire.encode(&parent, kind, &content)).await,
-                    Outgoing::Reply(parent, content) => shell.send(wire.encode(&parent, &reply_kind(&parent), &content)).await,
-                };
+                sockets.send(next.ok_or("the session ended")?).await;
                 continue;
             }
         };
-        let Some(request) = wire.decode(message) else { continue };
-        let content = match request.kind() {
-            "shutdown_request" => {
-                json!({"status": "ok", "restart": request.content["restart"] == true})
-            }
-            "interrupt_request" => {
-                interrupt.store(true, Ordering::Relaxed);
-                json!({"status": "ok"})
-            }
-            "kernel_info_request" if on_control => kernel_info(),
-            _ if on_control => continue,
-            _ => {
+        let Some(request) = sockets.wire.decode(message) else { continue };
+        let Some(content) = serve_at_once(&request, channel, &interrupt) else {
+            if channel == Channel::Shell {
                 session.send(request)?;
-                continue;
             }
+            continue;
         };
-        let socket = if on_control { &mut control } else { &mut shell };
-        let _ =
-            iopub.send(wire.encode(&request, "status", &json!({"execution_state": "busy"}))).await;
-        let _ = socket.send(wire.encode(&request, &reply_kind(&request), &content)).await;
-        let _ =
-            iopub.send(wire.encode(&request, "status", &json!({"execution_state": "idle"}))).await;
+        sockets.publish(&request, "status", &status("busy")).await;
+        sockets.reply(channel, &request, &content).await;
+        sockets.publish(&request, "status", &status("idle")).await;
         if request.kind() == "shutdown_request" {
-            // The sockets write in the background, and need a moment before the process ends.
-            tokio::time::sleep(std::time::Duration::from_millis(200)).await;
+            tokio::time::sleep(LAST_WRITES).await;
             return Ok(());
         }
     }

@@ -2,6 +2,7 @@
 
 use bytes::Bytes;
 use hmac::{Hmac, KeyInit, Mac};
+use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 use sha2::Sha256;
 use zeromq::ZmqMessage;
@@ -27,7 +28,7 @@ pub struct Wire {
     key: Vec<u8>,
     session: String,
     /// The signatures so far. A message that comes again is a replay.
-    seen: rustc_hash::FxHashSet<Bytes>,
+    seen: FxHashSet<Bytes>,
 }
 
 impl Wire {
@@ -40,9 +41,13 @@ impl Wire {
     }
 
     fn mac(&self, parts: &[Bytes]) -> Option<Hmac<Sha256>> {
-        let mut mac =
-            Hmac::<Sha256>::new_from_slice(&self.key).ok().filter(|_| !self.key.is_empty())?;
-        parts.iter().for_each(|part| mac.update(part));
+        if self.key.is_empty() {
+            return None;
+        }
+        let mut mac = Hmac::<Sha256>::new_from_slice(&self.key).ok()?;
+        for part in parts {
+            mac.update(part);
+        }
         Some(mac)
     }
 
@@ -50,20 +55,27 @@ impl Wire {
     pub fn decode(&mut self, message: ZmqMessage) -> Option<Request> {
         let frames = message.into_vec();
         let at = frames.iter().position(|frame| frame == DELIMITER)?;
+        // The parts are the header, the parent's header, the metadata and the content.
         let (signature, parts) = frames.get(at + 1..at + 6)?.split_first()?;
         if let Some(mac) = self.mac(parts) {
             mac.verify_slice(&hex::decode(signature).ok()?).ok()?;
-            self.seen.insert(signature.to_ascii_lowercase().into()).then_some(())?;
+            if !self.seen.insert(signature.to_ascii_lowercase().into()) {
+                return None;
+            }
         }
-        let (header, content) =
-            (serde_json::from_slice(&parts[0]).ok()?, serde_json::from_slice(&parts[3]).ok()?);
+        let header = serde_json::from_slice(&parts[0]).ok()?;
+        let content = serde_json::from_slice(&parts[3]).ok()?;
         Some(Request { identities: frames[..at].to_vec(), header, content })
     }
 
     pub fn encode(&self, parent: &Request, kind: &str, content: &Json) -> ZmqMessage {
         let header = json!({
-            "msg_id": uuid::Uuid::new_v4().to_string(), "session": self.session, "username": super::NAME,
-            "date": format!("{:.6}", jiff::Timestamp::now()), "msg_type": kind, "version": PROTOCOL,
+            "msg_id": uuid::Uuid::new_v4().to_string(),
+            "session": self.session,
+            "username": super::NAME,
+            "date": format!("{:.6}", jiff::Timestamp::now()),
+            "msg_type": kind,
+            "version": PROTOCOL,
         });
         let parts = [&header, &parent.header, &json!({}), content]
             .map(|part| Bytes::from(part.to_string()));
@@ -72,10 +84,13 @@ impl Wire {
             .map(|mac| hex::encode(mac.finalize().into_bytes()))
             .unwrap_or_default();
         let mut message = ZmqMessage::from(Bytes::from(DELIMITER));
-        parent.identities.iter().rev().for_each(|identity| message.push_front(identity.clone()));
-        std::iter::once(Bytes::from(signature))
-            .chain(parts)
-            .for_each(|frame| message.push_back(frame));
+        for identity in parent.identities.iter().rev() {
+            message.push_front(identity.clone());
+        }
+        message.push_back(signature.into());
+        for part in parts {
+            message.push_back(part);
+        }
         message
     }
 }
