@@ -36,6 +36,10 @@ pub struct Evaluator<'a> {
     scopes: Vec<Scope>,
     /// The names of the current statement's variables.
     pub variables: Vec<Value>,
+    /// What tells each of them from the others: mostly its name.
+    keys: Vec<Value>,
+    /// For each local name, the first IRI of `@forAll` that the statement uses with it.
+    namesakes: FxHashMap<Value, Value>,
     /// The whole text is a query, whose blank nodes are variables.
     is_query: bool,
 }
@@ -72,6 +76,8 @@ impl<'a> Evaluator<'a> {
             prefixes: FxHashMap::default(),
             scopes: vec![Scope::default()],
             variables: Vec::new(),
+            keys: Vec::new(),
+            namesakes: FxHashMap::default(),
             is_query: false,
         }
     }
@@ -82,6 +88,8 @@ impl<'a> Evaluator<'a> {
 
     pub fn statements(&mut self, nodes: &[Node], symbols: &mut Symbols) -> Read<Vec<Triple>> {
         self.variables.clear();
+        self.keys.clear();
+        self.namesakes.clear();
         // An earlier statement may have failed half way.
         self.scopes.truncate(1);
         self.scopes[0].triples.clear();
@@ -235,18 +243,28 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn variable(&mut self, name: &str, symbols: &mut Symbols) -> Value {
-        let name = symbols.name(name);
-        let index = self.variables.iter().position(|&known| known == name).unwrap_or_else(|| {
+    fn variable(&mut self, key: Value, name: Value, symbols: &mut Symbols) -> Value {
+        let index = self.keys.iter().position(|&known| known == key).unwrap_or_else(|| {
+            self.keys.push(key);
             self.variables.push(name);
-            self.variables.len() - 1
+            self.keys.len() - 1
         });
         symbols.variable(index as u32)
     }
 
+    /// `:x` of `@forAll` is the variable `?x`. Another IRI that ends in `x` is another variable.
+    fn universal(&mut self, iri: Value, token: Token, symbols: &mut Symbols) -> Value {
+        let name = symbols.name(local_name(token.text));
+        let is_first = *self.namesakes.entry(name).or_insert(iri) == iri;
+        self.variable(if is_first { name } else { iri }, name, symbols)
+    }
+
     fn leaf(&mut self, token: Token, symbols: &mut Symbols) -> Read<Value> {
         Ok(match (token.class, token.text) {
-            (Class::Variable, name) => self.variable(&name[1..], symbols),
+            (Class::Variable, text) => {
+                let name = symbols.name(&text[1..]);
+                self.variable(name, name, symbols)
+            }
             (Class::Number, digits) => terms::xsd(symbols, digits, datatype_of_digits(digits)),
             (Class::Sign, "a") => {
                 if !symbols.prefixes.iter().any(|(prefix, iri)| prefix == "rdf" || iri == RDF) {
@@ -284,7 +302,7 @@ impl<'a> Evaluator<'a> {
         let iri = self.name(token, symbols)?;
         let quantified = self.scopes.iter().rev().find_map(|scope| scope.quantified.get(&iri));
         Ok(match quantified.copied() {
-            Some(Quantified::Variable) => self.variable(local_name(token.text), symbols),
+            Some(Quantified::Variable) => self.universal(iri, token, symbols),
             Some(Quantified::Blank(blank)) => blank,
             None => iri,
         })

@@ -16,9 +16,9 @@ pub fn iri(iri: &str, prefixes: &[(String, String)], is_local: fn(&str) -> bool)
     });
     let safe = |c: char| {
         if is_barred_from_iri(c) || is_invisible(c) {
-            format!("%{:02X}", u32::from(c))
+            c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect()
         } else {
-            c.into()
+            c.to_string()
         }
     };
     short.unwrap_or_else(|| format!("<{}>", iri.chars().map(safe).collect::<String>()))

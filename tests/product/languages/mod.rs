@@ -6,6 +6,7 @@ mod negation;
 mod pasted_text;
 mod prolog;
 mod psoa;
+mod spelling;
 mod tptp;
 
 use crate::sandbox::{Run, Sandbox};

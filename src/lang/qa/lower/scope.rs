@@ -153,11 +153,13 @@ impl<'a> Scope<'a> {
         comparator: Comparator,
         [left, right]: &[Node; 2],
     ) -> Read<Comparison<Term>> {
-        // All spellings of equality are one token, so the text tells whether it computes.
-        let between = bytes_of(left, self.statement).end..bytes_of(right, self.statement).start;
-        let spelling = &self.source.text[between];
+        // Equality's spellings share their tokens, so the text tells whether it computes.
+        let computes = |token: usize| {
+            let spelling = &self.source.text[self.statement.bytes[token].clone()];
+            ["is", "=:=", "=\\="].contains(&spelling)
+        };
         let is_numeric = !matches!(comparator, Comparator::Equal | Comparator::NotEqual)
-            || ["is", "=:=", "=\\="].iter().any(|numeric| spelling.contains(numeric));
+            || (left.tokens.end..right.tokens.start).any(computes);
         let side = if is_numeric { Self::numeric } else { Self::expr };
         Ok(Comparison { comparator, left: side(self, left)?, right: side(self, right)? })
     }
