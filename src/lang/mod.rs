@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 use crate::logic::source::Origin;
 use crate::logic::{
-    Budget, Diagnostic, Place, Pred, PredMap, Role, Source, Stop, Symbols, Table, Unit, Value,
+    Budget, Diagnostic, Place, Pred, PredMap, Role, Source, Stop, Symbols, Table, Term, Unit, Value,
 };
 
 /// Some work on a clause is quadratic in its heads, and cannot be interrupted.
@@ -125,6 +125,12 @@ impl Facts {
     }
 }
 
+/// The compound term as a constant, if all of its parts are constants.
+fn ground_compound(functor: Value, parts: &[Term], symbols: &mut Symbols) -> Option<Term> {
+    let values: Vec<Value> = parts.iter().map(|part| part.constant()).collect::<Option<_>>()?;
+    Some(Term::Const(symbols.compound(functor, &values)))
+}
+
 /// Collects what is read. With an error among the diagnostics, the units are not to be used.
 pub struct Reader<'a> {
     pub symbols: &'a mut Symbols,
@@ -195,9 +201,12 @@ impl<'a> Reader<'a> {
     fn read_source(&mut self, source: Source, options: &ReadOptions) -> Result<(), Stop> {
         let source = Arc::new(source);
         match options.language.unwrap_or_else(|| Language::of(Path::new(&source.name))) {
-            Language::Qa => qa::read(&source, self)?
-                .into_iter()
-                .try_for_each(|input| self.read_input(&source, input, &options.csv)),
+            Language::Qa => {
+                for input in qa::read(&source, self)? {
+                    self.read_input(&source, input, &options.csv)?;
+                }
+                Ok(())
+            }
             Language::Psoa => psoa::read(&source, self),
             Language::Tptp => tptp::read(&source, self),
             language @ (Language::Csv | Language::Tsv) => {
@@ -219,9 +228,10 @@ impl<'a> Reader<'a> {
             if Language::of(&path) == Language::Tsv { Language::Tsv } else { Language::Csv };
         let options =
             ReadOptions { language: Some(language), csv: input.csv.or(defaults), base: None };
-        let diagnostics = self.diagnostics.len();
+        let earlier = self.diagnostics.len();
         self.read_file(&path, &input.path, &options)?;
-        for diagnostic in self.diagnostics[diagnostics..].iter_mut().filter(|d| d.is_error()) {
+        // An error with no place of its own, such as a missing file, points at the directive.
+        for diagnostic in self.diagnostics[earlier..].iter_mut().filter(|d| d.is_error()) {
             diagnostic.at.get_or_insert_with(|| (Arc::clone(holder), input.bytes.clone()));
         }
         Ok(())

@@ -4,17 +4,13 @@
 use qa_repl::{Reasoner, Status};
 
 use super::Case;
-use crate::logic::random::Random;
+use crate::logic::random::{Random, seeds};
 use crate::sandbox::Sandbox;
 
 const LAYERS: usize = 3;
 
 /// A variable that ranges over all terms, in a clause that every query needs, rules out a plan.
 const FORCE_DEEPENING: &str = "forall X: anything(X). :- anything(X), never(X).";
-
-fn choose<'a>(random: &mut Random, options: &[&'a str]) -> &'a str {
-    options[random.below(options.len())]
-}
 
 fn term(random: &mut Random, leaves: &[&str], depth: usize) -> String {
     let kind = if depth == 0 { 0 } else { random.below(7) };
@@ -23,7 +19,7 @@ fn term(random: &mut Random, leaves: &[&str], depth: usize) -> String {
         4 => format!("f({})", inner()),
         5 => format!("g({}, {})", inner(), inner()),
         6 => format!("[{} | {}]", inner(), inner()),
-        _ => choose(random, leaves).into(),
+        _ => random.pick(leaves).into(),
     }
 }
 
@@ -36,7 +32,7 @@ fn layered_terms(random: &mut Random) -> String {
     }
     for layer in (1..=LAYERS).flat_map(|layer| [layer; 3]) {
         let head = [0, 1].map(|_| term(random, &["X", "Y", "a", "[]"], 1)).join(", ");
-        let goal = choose(random, &["X, Y", "Y, X", "f(X), Y", "[X | Y], _", "g(X, _), Y"]);
+        let goal = random.pick(&["X, Y", "Y, X", "f(X), Y", "[X | Y], _", "g(X, _), Y"]);
         let test = match random.below(5) {
             0 => "X < Y".into(),
             1 => "f(X) != Y".into(),
@@ -52,8 +48,8 @@ fn layered_terms(random: &mut Random) -> String {
 fn layered_axioms(random: &mut Random) -> String {
     let mut text = String::from("a : A0. b : B0. c : A0 | B0. r0(a, b). r1(b, c).\n");
     for layer in (1..=LAYERS).flat_map(|layer| [layer; 3]) {
-        let lower = format!("{}{}", choose(random, &["A", "B"]), layer - 1);
-        let [one, other] = [0, 1].map(|_| format!("{}{layer}", choose(random, &["A", "B"])));
+        let lower = format!("{}{}", random.pick(&["A", "B"]), layer - 1);
+        let [one, other] = [0, 1].map(|_| format!("{}{layer}", random.pick(&["A", "B"])));
         text += &match random.below(5) {
             0 => format!("{lower} <: some r{layer}.{one}.\n"),
             1 => format!("{lower} <: {one} | some r{layer}.{other}.\n"),
@@ -86,7 +82,7 @@ fn rows_in_c(text: &str, query: &str) -> Vec<String> {
 #[test]
 fn every_engine_builds_the_same_terms() {
     let mut answers = 0;
-    for seed in 0..150 {
+    for seed in seeds(150) {
         let text = layered_terms(&mut Random(seed));
         let query = format!("p{}(X, Y)", 1 + seed as usize % LAYERS);
         let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
@@ -105,7 +101,7 @@ fn every_engine_builds_the_same_terms() {
 #[test]
 fn a_plan_over_skolem_terms_agrees_with_deepening() {
     let mut answers = 0;
-    for seed in 0..100 {
+    for seed in seeds(100) {
         let text = layered_axioms(&mut Random(seed));
         let layer = 1 + seed as usize % LAYERS;
         let query = format!("A{layer} | B{layer} | some r{layer}.(A{layer} | B{layer})");
