@@ -2,4 +2,4 @@
 
 mod common;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| common::exercise("input.csv", bytes, &[]));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| drop(common::exercise("input.csv", bytes, &[])));

@@ -55,7 +55,9 @@ impl Session {
             let solved = c::run::solve(problem, &mut self.symbols, budget);
             solved.map_err(|refusal| self.refusal(refusal))?
         } else {
+            // A query in PSOA, or one that is a formula, may add clauses for the user's predicates.
             let reuses = observer.is_none()
+                && !problem.options.first_order
                 && !psoa::is_used(self.knowledge())
                 && self.setting != Setting::CommandLine;
             let memo = reuses.then_some(&mut self.memo);

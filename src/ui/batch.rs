@@ -288,7 +288,11 @@ impl Batch<'_> {
             Format::Json => self.console.stream(|out| writeln!(out, "{json}"))?,
             _ => self.console.show(&doc)?,
         }
-        Ok(if json["verdict"] == "inconsistent" { Exit::Inconsistent } else { Exit::Answered })
+        Ok(match json["verdict"].as_str() {
+            Some("inconsistent") => Exit::Inconsistent,
+            Some("unknown") => Exit::Incomplete,
+            _ => Exit::Answered,
+        })
     }
 }
 

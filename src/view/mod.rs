@@ -142,6 +142,11 @@ impl View<'_> {
         place.map_or("the library".into(), |place| self.knowledge.cite(place))
     }
 
+    /// The place that stands beside a clause. It is blank for one that the user did not write.
+    pub fn margin(&self, place: Option<Place>) -> Line {
+        dim(place.map(|place| self.knowledge.cite(place)).unwrap_or_default())
+    }
+
     /// Clauses, each beside its place.
     pub fn clauses<C: AsRef<Clause>>(
         &self,
@@ -149,14 +154,9 @@ impl View<'_> {
         total: usize,
         clauses: impl Iterator<Item = C>,
     ) {
-        let row = |clause: C| {
-            let clause = clause.as_ref();
-            vec![
-                dim(clause.place.map(|place| self.knowledge.cite(place)).unwrap_or_default()),
-                self.clause(clause),
-            ]
-        };
-        self.table(doc, total, clauses, |clause| vec![row(clause)]);
+        self.table(doc, total, clauses, |clause| {
+            vec![vec![self.margin(clause.as_ref().place), self.clause(clause.as_ref())]]
+        });
     }
 
     /// The current page of a list of `total` items, each of which may take several rows.

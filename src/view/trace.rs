@@ -6,7 +6,7 @@ use super::picture::{Frame, Picture, Player, grid};
 use super::{Block, Doc, LAWS, Line, Node, Style, View, code, count, dim, heading, line, styled};
 use crate::engine::{Attempt, Event, Instance, Observer, Port};
 use crate::lang::formula::is_equals;
-use crate::logic::{Clause, GroundAtom, Pred, Symbols};
+use crate::logic::{Clause, GroundAtom, Literal, Pred, Symbols};
 use crate::pipeline::Pipeline;
 
 /// Later events are not kept, so that tracing a large run costs little.
@@ -184,8 +184,9 @@ impl View<'_> {
     }
 
     fn ground_instance(&self, instance: &Instance) -> Line {
-        let clause =
-            instance.clause.under(&instance.values.iter().copied().map(Some).collect::<Vec<_>>());
+        let values: Vec<_> = instance.values.iter().copied().map(Some).collect();
+        let mut clause = instance.clause.under(&values);
+        clause.body.retain(|literal| !matches!(literal, Literal::Build(_)));
         self.code(self.writer(&clause).clause(&clause))
     }
 

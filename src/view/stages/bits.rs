@@ -3,7 +3,6 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::Subject;
-use super::rewriting::citation;
 use super::sets::{MOST_IN_JSON, support_atoms, support_size};
 use crate::lang::qa::write::{self, Writer};
 use crate::logic::{Atom, Literal, Pred, Term};
@@ -211,7 +210,7 @@ fn limited_rows(
     pipeline: &Pipeline,
     Limited { clause, ranges }: &Limited,
 ) -> Vec<Vec<Line>> {
-    let mut rows = vec![vec![citation(view, clause.place), view.clause(clause)]];
+    let mut rows = vec![vec![view.margin(clause.place), view.clause(clause)]];
     let Some(ranges) = ranges else {
         rows.push(vec!["".into(), dim("dropped: its body holds of no atoms of the support set")]);
         return rows;
@@ -223,7 +222,8 @@ fn limited_rows(
         Literal::Atom(atom) => addressed(pipeline, atom, ranges, &writer),
         _ => writer.literal(literal),
     };
-    let body: Vec<String> = clause.body.iter().map(literal).collect();
+    let is_shown = |literal: &&Literal| literal.atom().is_some() || writer.shows(literal);
+    let body: Vec<String> = clause.body.iter().filter(is_shown).map(literal).collect();
     rows.push(vec!["".into(), write::rule(&heads, &body).into()]);
     let occurs = |&var: &usize| clause.terms().any(|term| term == Term::Var(var as u32));
     let range = |var: usize| match &ranges[var] {

@@ -1,6 +1,5 @@
 //! The stages of the Minimal Hypotheses solver.
 
-use super::rewriting::citation;
 use crate::engine::ground::{AtomId, Component, Ground, Lists, Rule};
 use crate::engine::negation::hypotheses::{Decisive, Remainder, layered_remainder};
 use crate::lang::qa::write;
@@ -27,7 +26,7 @@ pub fn rule(view: &View, ground: &Ground, rule: Rule) -> Line {
 
 fn rules(view: &View, doc: &mut Doc, ground: &Ground) {
     view.table(doc, ground.len() as usize, 0..ground.len(), |at| {
-        vec![vec![citation(view, ground.places[at as usize]), rule(view, ground, ground.rule(at))]]
+        vec![vec![view.margin(ground.places[at as usize]), rule(view, ground, ground.rule(at))]]
     });
 }
 

@@ -6,16 +6,11 @@ use rustc_hash::FxHashSet;
 
 use super::{Subject, size_of};
 use crate::engine::Problem;
-use crate::logic::{Clause, Place, Role, Statement, Table};
+use crate::logic::{Clause, Role, Statement, Table};
 use crate::pipeline::Program;
 use crate::pipeline::magic::Part;
 use crate::pipeline::unfold::Decision;
 use crate::view::{Doc, Line, View, code, count, dim, heading, line};
-
-/// The place that stands beside a clause. It is blank for one that the user did not write.
-pub fn citation(view: &View, place: Option<Place>) -> Line {
-    dim(if place.is_some() { view.cite(place) } else { String::new() })
-}
 
 /// The clauses come first, since facts can be very many.
 fn statements(program: &Program) -> impl Iterator<Item = Statement> + '_ {

@@ -3,7 +3,6 @@
 use serde_json::{Value as Json, json};
 
 use super::Subject;
-use super::rewriting::citation;
 use crate::lang::qa::write::{self, Writer};
 use crate::logic::{Atom, GroundAtom, Pred, Value};
 use crate::pipeline::approx::{Approx, Membership};
@@ -44,7 +43,7 @@ pub fn approx(view: &View, subject: &Subject) -> Doc {
     let rules: Vec<&Approx> =
         subject.pipeline.approx.iter().filter(|rule| !rule.clause.heads.is_empty()).collect();
     view.table(&mut doc, rules.len(), rules.iter(), |rule| {
-        vec![vec![citation(view, rule.clause.place), approximated(view, rule)]]
+        vec![vec![view.margin(rule.clause.place), approximated(view, rule)]]
     });
     let facts: Vec<_> =
         subject.pipeline.support.history.iter().filter(|growth| growth.round == 0).collect();

@@ -121,7 +121,8 @@ fn the_deepening_search_has_a_trace() {
 
 #[test]
 fn the_deepening_search_warns_of_arithmetic_without_a_value() {
-    let file = kb("n(0). n(s(X)) | stop :- n(X). :- stop, n(X), X = s(0). bad(Y) :- n(X), Y = 1 / X.");
+    let file =
+        kb("n(0). n(s(X)) | stop :- n(X). :- stop, n(X), X = s(0). bad(Y) :- n(X), Y = 1 / X.");
     file.ask("bad(Y)", &["--set=term-depth=3"]).warns("a division by zero");
 }
 

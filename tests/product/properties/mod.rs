@@ -36,7 +36,7 @@ fn sandbox(program: &Program) -> Sandbox {
 }
 
 /// `settings` is such as `unfold=off storage=dense`.
-fn reasoner(program: &Program, settings: &str) -> Reasoner {
+fn reasoner(program: &(impl ToString + ?Sized), settings: &str) -> Reasoner {
     let mut reasoner = Reasoner::new();
     for (name, value) in settings.split_whitespace().map(|pair| pair.split_once('=').unwrap()) {
         reasoner.set(name, value).unwrap();

@@ -1,13 +1,14 @@
 //! Function terms whose depth is bounded: the plan over bits, the generated C, the backward engine
 //! and the deepening search agree.
 
-use qa_repl::{Reasoner, Status};
+use qa_repl::Status;
 
-use super::Case;
+use super::{Case, reasoner};
 use crate::logic::random::{Random, seeds};
 use crate::sandbox::Sandbox;
 
 const LAYERS: usize = 3;
+const PLANS: [&str; 3] = ["", "unfold=off storage=dense", "unfold=all"];
 
 /// A variable that ranges over all terms, in a clause that every query needs, rules out a plan.
 const FORCE_DEEPENING: &str = "forall X: anything(X). :- anything(X), never(X).";
@@ -26,14 +27,17 @@ fn term(random: &mut Random, leaves: &[&str], depth: usize) -> String {
 /// Each layer builds terms from those of the layer below, takes them apart and compares them.
 fn layered_terms(random: &mut Random) -> String {
     let constants = ["a", "'B c'", "[]", "1", "2"];
-    let mut text = String::new();
+    // So many numbers make rows of whole words.
+    let mut text = String::from("n(1..70). one(a).\n");
     for _ in 0..8 {
         text += &format!("p0({}, {}).\n", term(random, &constants, 2), term(random, &constants, 1));
     }
     for layer in (1..=LAYERS).flat_map(|layer| [layer; 3]) {
         let head = [0, 1].map(|_| term(random, &["X", "Y", "a", "[]"], 1)).join(", ");
         let goal = random.pick(&["X, Y", "Y, X", "f(X), Y", "[X | Y], _", "g(X, _), Y"]);
-        let test = match random.below(5) {
+        let test = match random.below(7) {
+            5 => "n(N), N != f(X), p0(_, N)".into(),
+            6 => "one(a), not p0(f(X), Y)".into(),
             0 => "X < Y".into(),
             1 => "f(X) != Y".into(),
             2 => "p0(f(X), _)".into(),
@@ -42,7 +46,7 @@ fn layered_terms(random: &mut Random) -> String {
         };
         text += &format!("p{layer}({head}) :- p{}({goal}), {test}.\n", layer - 1);
     }
-    text
+    text + "wide(N) :- p1(X, _), W = f(X), n(N), N != W. p3(f(N), Y) :- wide(N), N < 3, one(Y).\n"
 }
 
 fn layered_axioms(random: &mut Random) -> String {
@@ -61,12 +65,9 @@ fn layered_axioms(random: &mut Random) -> String {
     text
 }
 
-fn rows(text: &str, query: &str, engine: &str) -> Vec<String> {
-    let mut reasoner = Reasoner::new();
-    reasoner.set("engine", engine).unwrap();
-    reasoner.load_text("kb.qa", text).unwrap();
-    let answers = reasoner.ask(query).unwrap();
-    assert_eq!(answers.status, Status::Complete, "{query} with {engine}");
+fn rows(text: &str, query: &str, settings: &str) -> Vec<String> {
+    let answers = reasoner(text, settings).ask(query).unwrap();
+    assert_eq!(answers.status, Status::Complete, "{query} with {settings}");
     let mut rows: Vec<String> = answers.rows.iter().map(|row| row.join("\t")).collect();
     rows.sort();
     rows
@@ -82,20 +83,23 @@ fn rows_in_c(text: &str, query: &str) -> Vec<String> {
 #[test]
 fn every_engine_builds_the_same_terms() {
     let mut answers = 0;
-    for seed in seeds(150) {
+    for seed in seeds(60) {
         let text = layered_terms(&mut Random(seed));
-        let query = format!("p{}(X, Y)", 1 + seed as usize % LAYERS);
+        let first = if seed % 7 == 6 { "f(a)" } else { "X" };
+        let query = format!("p{}({first}, Y)", 1 + seed as usize % LAYERS);
         let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
-        let expected = rows(&text, &query, "backward");
-        assert_eq!(rows(&text, &query, "models"), expected);
+        let expected = rows(&text, &query, "engine=backward");
+        for plan in PLANS {
+            assert_eq!(rows(&text, &query, &format!("engine=models {plan}")), expected, "{plan}");
+        }
         match seed % 10 {
             0 => assert_eq!(rows_in_c(&text, &query), expected),
-            1 => assert_eq!(rows(&text, &query, "c"), expected),
+            1 => assert_eq!(rows(&text, &query, "engine=c"), expected),
             _ => {}
         }
         answers += expected.len();
     }
-    assert!(answers > 300, "only {answers} answers were compared");
+    assert!(answers > 120, "only {answers} answers were compared");
 }
 
 #[test]
@@ -106,8 +110,10 @@ fn a_plan_over_skolem_terms_agrees_with_deepening() {
         let layer = 1 + seed as usize % LAYERS;
         let query = format!("A{layer} | B{layer} | some r{layer}.(A{layer} | B{layer})");
         let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
-        let expected = rows(&format!("{text}{FORCE_DEEPENING}"), &query, "models");
-        assert_eq!(rows(&text, &query, "models"), expected);
+        let expected = rows(&format!("{text}{FORCE_DEEPENING}"), &query, "");
+        for plan in PLANS {
+            assert_eq!(rows(&text, &query, &format!("engine=models {plan}")), expected, "{plan}");
+        }
         if seed % 10 == 0 {
             assert_eq!(rows_in_c(&text, &query), expected);
         }

@@ -14,6 +14,14 @@ fn a_failed_entry_leaves_no_answers_behind() {
 }
 
 #[test]
+fn remembered_answers_do_not_hide_what_a_formula_supposes() {
+    let entries = "n(1..300).\npair(X, Y) :- n(X), n(Y).\n\
+        big(X) :- pair(X, Y), pair(Y, Z), Z > X + 298.\nsome(X) :- big(X).\n\
+        :set magic off\n:set unfold off\n?- some(X).\n?- big(7) -> some(7).\n";
+    Sandbox::new().shell(entries).says("1 answer yes");
+}
+
+#[test]
 fn a_failed_entry_leaves_nothing_to_undo() {
     let entries = "a.\n:set semantics classical\nb :- not c. ?- b.\n:undo\n";
     Sandbox::new().shell(entries).warns("no default negation").says("There are 0 clauses now");

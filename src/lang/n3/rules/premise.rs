@@ -65,7 +65,7 @@ impl Lowering<'_> {
             [template, pattern, list] if name == "collectAllIn" => {
                 self.collect(triple, [template, pattern, list])
             }
-            [all, each] => {
+            [all, each] if name == "forAllIn" => {
                 let [all, each] = [all, each].map(|graph| self.graph_as_premise(graph));
                 Some(not(Body::And(vec![all?, not(each?)])))
             }

@@ -86,6 +86,7 @@ impl Builder<'_, '_> {
         if let (Some(var), Action::Add(heads)) = (order.row, &action) {
             action = Action::AddRow(heads[0].clone(), self.last_row(var, delta.as_ref()));
         }
+        debug_assert!(self.builtins.is_empty() && self.absent.is_empty(), "a condition is lost");
         Nest {
             steps: self.steps,
             witness: self.witness,
@@ -181,6 +182,15 @@ impl Builder<'_, '_> {
 
     /// Adds every test and computation that has its inputs, as early as can be.
     fn settle(&mut self) {
+        // A test of the last atom lets the terms that waited for it be built.
+        let mut planned = None;
+        while planned.replace(self.steps.len()) != Some(self.steps.len()) {
+            self.add_computations();
+            self.add_tests();
+        }
+    }
+
+    fn add_computations(&mut self) {
         while let Some(at) = self.builtins.iter().position(|literal| self.is_ready(literal)) {
             let step = match self.builtins.remove(at) {
                 Literal::Build(build) => self.term_step(&build),
@@ -189,6 +199,9 @@ impl Builder<'_, '_> {
             };
             self.steps.push(step);
         }
+    }
+
+    fn add_tests(&mut self) {
         let ready = |access: &mut Access| access.args.iter().all(|&arg| self.bound[arg as usize]);
         let present = self.atoms.iter_mut().filter_map(|atom| atom.take_if(ready));
         self.steps.extend(present.map(|access| Step::Test { access, present: true }));

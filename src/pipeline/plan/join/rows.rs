@@ -22,8 +22,10 @@ pub fn row_variable(body: &Body, action: &Action, catalog: &Catalog) -> Option<S
     let [head] = &heads[..] else { return None };
     let var = head.args[catalog.layout(head.relation).row()?];
     let occurrences = |access: &Access| access.args.iter().filter(|&&arg| arg == var).count();
-    let simple = |literal: &Literal| {
-        !literal.vars().any(|v| v == var) || differs_from(literal, var).is_some()
+    // A new term waits for all atoms, and no step can follow those of the row.
+    let simple = |literal: &Literal| match literal {
+        Literal::Build(_) => false,
+        _ => !literal.vars().any(|v| v == var) || differs_from(literal, var).is_some(),
     };
     let mut accesses = body.atoms.iter().chain(&body.absent).chain([head]);
     let fits = (var as usize) < body.variables
@@ -75,7 +77,8 @@ impl Builder<'_, '_> {
         let others = self.atoms.iter_mut().filter_map(Option::take);
         let with = changed.cloned().into_iter().chain(others).collect();
         let without = std::mem::take(&mut self.absent);
-        let except = self.builtins.iter().filter_map(|l| differs_from(l, var)).collect();
+        let differences = self.builtins.extract_if(.., |l| differs_from(l, var).is_some());
+        let except = differences.filter_map(|literal| differs_from(&literal, var)).collect();
         Row { except, ..self.row(var, with, reads, without) }
     }
 
