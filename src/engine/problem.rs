@@ -92,15 +92,17 @@ pub struct Problem {
 
 /// Defines the library's predicates that are used and that the program leaves undefined.
 fn add_library(program: &mut Program, goal: &Goal, symbols: &mut Symbols) {
-    let definitions = program.definitions();
-    let facts = program.fact_counts();
     let mut missing = program.preds();
     missing.extend(goal.preds());
-    missing.retain(|&pred| {
-        definitions[pred].is_empty() && facts[pred] == 0 && library::has(pred, symbols)
-    });
+    missing.retain(|&pred| library::has(pred, symbols));
+    if missing.is_empty() {
+        return;
+    }
     missing.sort_unstable();
     missing.dedup();
+    let definitions = program.definitions();
+    let facts = program.fact_counts();
+    missing.retain(|&pred| definitions[pred].is_empty() && facts[pred] == 0);
     for pred in missing {
         program.clauses.extend(library::define(pred, symbols));
     }

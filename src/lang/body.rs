@@ -22,6 +22,32 @@ impl Body {
         Self::And(literals.into_iter().map(Self::Literal).collect())
     }
 
+    /// Most bodies are one, and become a clause without a copy.
+    fn is_conjunction(&self) -> bool {
+        match self {
+            Self::Literal(_) => true,
+            Self::And(parts) => parts.iter().all(Self::is_conjunction),
+            Self::Or(_) | Self::Not(_) => false,
+        }
+    }
+
+    fn size(&self) -> usize {
+        match self {
+            Self::Literal(_) => 1,
+            Self::And(parts) | Self::Or(parts) => parts.iter().map(Self::size).sum(),
+            Self::Not(inner) => inner.size(),
+        }
+    }
+
+    /// Of a conjunction.
+    fn move_literals(self, literals: &mut Vec<Literal>) {
+        match self {
+            Self::Literal(literal) => literals.push(literal),
+            Self::And(parts) => parts.into_iter().for_each(|part| part.move_literals(literals)),
+            Self::Or(_) | Self::Not(_) => {}
+        }
+    }
+
     /// Adds each variable's number of occurrences to `counts`.
     fn count(&self, counts: &mut [usize]) {
         match self {
@@ -43,11 +69,16 @@ struct Splitter<'a> {
 }
 
 /// The clauses for `frame`'s heads with this body, and after them those of auxiliary predicates.
-pub fn clauses(frame: &Clause, body: &Body, symbols: &mut Symbols) -> Vec<Clause> {
-    let mut splitter = Splitter::new(frame, body, &[], symbols);
-    let alternatives = splitter.alternatives(body).into_iter();
-    let own: Vec<Clause> = alternatives.map(|body| Clause { body, ..frame.clone() }).collect();
-    [own, splitter.helpers].concat()
+pub fn clauses(mut frame: Clause, body: Body, symbols: &mut Symbols) -> Vec<Clause> {
+    if body.is_conjunction() {
+        frame.body.reserve_exact(body.size());
+        body.move_literals(&mut frame.body);
+        return vec![frame];
+    }
+    let mut splitter = Splitter::new(&frame, &body, &[], symbols);
+    let alternatives = splitter.alternatives(&body).into_iter();
+    let own = alternatives.map(|body| Clause { body, ..frame.clone() });
+    own.chain(splitter.helpers).collect()
 }
 
 /// The query with this body. A query is one conjunction, so alternatives get a predicate.

@@ -23,7 +23,7 @@ pub use dependencies::Dependencies;
 pub use estimate::Estimates;
 pub use numbering::Numbering;
 pub use plan::Plan;
-pub use program::{Goal, Program};
+pub use program::{Goal, Positions, Program};
 pub use set::{Domain, SymbolSet};
 pub use support::Support;
 pub use unfold::Unfolding;

@@ -2,10 +2,15 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use crate::logic::{
     Atom, Clause, Constant, GroundAtom, Knowledge, Literal, Pred, PredMap, Query, Role, Symbols,
     Table, Term, Value, Var,
 };
+
+/// Of clauses in a program. Most predicates have few, which then need no memory of their own.
+pub type Positions = SmallVec<[usize; 2]>;
 
 #[derive(Clone, Default)]
 pub struct Program {
@@ -74,8 +79,8 @@ impl Program {
     }
 
     /// For each predicate, the clauses that have it among their heads.
-    pub fn definitions(&self) -> PredMap<Vec<usize>> {
-        let mut definitions = PredMap::<Vec<usize>>::default();
+    pub fn definitions(&self) -> PredMap<Positions> {
+        let mut definitions = PredMap::<Positions>::default();
         for (index, clause) in self.clauses.iter().enumerate() {
             for head in &clause.heads {
                 if definitions[head.pred].last() != Some(&index) {

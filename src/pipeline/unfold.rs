@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Dependencies, Goal, Program};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Dependencies, Goal, Positions, Program};
 use crate::logic::unify::resolve;
 use crate::logic::{Budget, Clause, Literal, Pred, PredMap, Role, Stop, Symbols, Table};
 
@@ -74,17 +76,19 @@ pub fn unfold(
     Ok(Unfolded { program: work.finish(), decisions })
 }
 
+type Clauses = SmallVec<[Arc<Clause>; 2]>;
+
 struct Work<'a> {
     program: &'a Program,
     mode: Unfolding,
     /// With no query every predicate is wanted, so an unfolded one keeps its definition.
     keeps_definitions: bool,
     /// What each of the program's clauses has become.
-    slots: Vec<Vec<Arc<Clause>>>,
-    definitions: PredMap<Vec<usize>>,
+    slots: Vec<Clauses>,
+    definitions: PredMap<Positions>,
     /// The slots whose clauses use each predicate. A predicate is unfolded after all those below
     /// it have had their turn, so the uses that unfolding adds need no entry.
-    uses: PredMap<Vec<usize>>,
+    uses: PredMap<Positions>,
     tables: PredMap<Vec<&'a Table>>,
     negated: PredMap<bool>,
     dropped: PredMap<bool>,
@@ -116,7 +120,7 @@ impl Size {
 
 impl<'a> Work<'a> {
     fn new(program: &'a Program, goal: &Goal, mode: Unfolding) -> Self {
-        let mut uses = PredMap::<Vec<usize>>::default();
+        let mut uses = PredMap::<Positions>::default();
         let mut negated = PredMap::default();
         for (index, clause) in program.clauses.iter().enumerate() {
             for atom in clause.negated_atoms() {
@@ -136,7 +140,7 @@ impl<'a> Work<'a> {
             program,
             mode,
             keeps_definitions: matches!(goal, Goal::All(_)),
-            slots: program.clauses.iter().map(|clause| vec![Arc::clone(clause)]).collect(),
+            slots: program.clauses.iter().map(|clause| smallvec![Arc::clone(clause)]).collect(),
             definitions: program.definitions(),
             uses,
             tables,
@@ -145,7 +149,7 @@ impl<'a> Work<'a> {
         }
     }
 
-    fn clauses(&self, slots: &[usize]) -> Vec<Arc<Clause>> {
+    fn clauses(&self, slots: &[usize]) -> Clauses {
         slots.iter().flat_map(|&slot| self.slots[slot].iter().cloned()).collect()
     }
 
@@ -181,7 +185,7 @@ impl<'a> Work<'a> {
         } else {
             (Size { clauses: MOST_LITERALS, literals: MOST_LITERALS }, Decision::TooLarge)
         };
-        let mut results = Vec::new();
+        let mut results = SmallVec::<[_; 2]>::new();
         for &slot in &self.uses[pred] {
             match self.replace(&self.slots[slot], pred, &definition, &mut room, budget)? {
                 Some(clauses) => results.push((slot, clauses)),
@@ -193,7 +197,7 @@ impl<'a> Work<'a> {
         }
         if !self.keeps_definitions {
             for &slot in &self.definitions[pred] {
-                self.slots[slot] = Vec::new();
+                self.slots[slot].clear();
             }
             self.dropped[pred] = true;
         }
@@ -208,11 +212,11 @@ impl<'a> Work<'a> {
         definition: &[Arc<Clause>],
         room: &mut Size,
         budget: &Budget,
-    ) -> Result<Option<Vec<Arc<Clause>>>, Stop> {
+    ) -> Result<Option<Clauses>, Stop> {
         let longest = if self.mode == Unfolding::Auto { LONGEST_AUTO_BODY } else { LONGEST_BODY };
         let is_use = |literal: &Literal| literal.atom().is_some_and(|atom| atom.pred == pred);
-        let mut done = Vec::new();
-        let mut pending = clauses.iter().rev().cloned().collect::<Vec<_>>();
+        let mut done = Clauses::new();
+        let mut pending = clauses.iter().rev().cloned().collect::<Clauses>();
         while let Some(clause) = pending.pop() {
             let Some(position) = clause.body.iter().position(is_use) else {
                 let Some(left) = room.checked_sub(Size::of([&clause])) else { return Ok(None) };

@@ -317,9 +317,12 @@ impl<'a> Evaluator<'a> {
             Some(halves) if token.class == Class::Prefixed => halves,
             _ => return self.resolve(token),
         };
-        let local = normalized(local).replace('\\', "");
+        let mut local = normalized(local);
+        if local.contains('\\') {
+            local = local.replace('\\', "").into();
+        }
         if let Some(namespace) = self.prefixes.get(prefix) {
-            return Ok([namespace, local.as_str()].concat());
+            return Ok([namespace, &*local].concat());
         }
         let Some(namespace) = self.implied_namespace(prefix, symbols) else {
             let iri = well_known(prefix).unwrap_or("http://example.org/".into());

@@ -188,7 +188,7 @@ fn properties<'s>(
         sign("has").or_not().ignore_then(expression).map(|verb| (Tag::Property, verb)),
     ));
     let property = verb.then(objects).map(|((tag, verb), objects): ((Tag, Node), _)| {
-        verb.token.tree(tag, [vec![verb], objects].concat())
+        verb.token.tree(tag, std::iter::once(verb).chain(objects).collect())
     });
     property
         .separated_by(sign(";").repeated().at_least(1))

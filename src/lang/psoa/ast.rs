@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::logic::Value;
 
 /// A variable's name. One that a pass made up starts with a digit that no other name has.
@@ -57,11 +59,11 @@ pub struct Rule {
 }
 
 impl Term {
-    pub fn inner(&self) -> Vec<&Self> {
+    pub fn inner(&self) -> SmallVec<[&Self; 8]> {
         match self {
             Self::Function(_, args) | Self::External(_, args) => args.iter().collect(),
             Self::Nested(atom) => atom.terms().collect(),
-            _ => Vec::new(),
+            _ => SmallVec::new(),
         }
     }
 
@@ -84,6 +86,7 @@ impl Term {
             Self::Var(name) if !bound.contains(name) && !found.contains(name) => {
                 found.push(name.clone())
             }
+            Self::Const(_) | Self::Var(_) => {}
             _ => self.inner().into_iter().for_each(|term| term.add_variables(bound, found)),
         }
     }
@@ -117,14 +120,21 @@ impl Formula {
 
     /// A conjunction with no conjunction inside, and of one formula just that.
     pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        let flat: Vec<Self> = parts.into_iter().flat_map(Self::conjuncts).collect();
-        <[Self; 1]>::try_from(flat).map_or_else(Self::And, |[only]| only)
+        let mut flat = SmallVec::new();
+        parts.into_iter().for_each(|part| part.add_conjuncts(&mut flat));
+        flat.into_inner().map_or_else(|many| Self::And(many.into_vec()), |[only]| only)
     }
 
-    pub fn conjuncts(self) -> Vec<Self> {
+    pub fn conjuncts(self) -> SmallVec<[Self; 1]> {
+        let mut flat = SmallVec::new();
+        self.add_conjuncts(&mut flat);
+        flat
+    }
+
+    fn add_conjuncts(self, flat: &mut SmallVec<[Self; 1]>) {
         match self {
-            Self::And(parts) => parts.into_iter().flat_map(Self::conjuncts).collect(),
-            other => vec![other],
+            Self::And(parts) => parts.into_iter().for_each(|part| part.add_conjuncts(flat)),
+            other => flat.push(other),
         }
     }
 
@@ -141,30 +151,28 @@ impl Formula {
     }
 
     /// The terms of a formula that has no parts.
-    pub fn terms(&self) -> Vec<&Term> {
+    pub fn terms(&self) -> SmallVec<[&Term; 8]> {
         match self {
             Self::Atom(atom) => atom.terms().collect(),
-            Self::Equal(a, b) | Self::Subclass(a, b) => vec![a, b],
+            Self::Equal(a, b) | Self::Subclass(a, b) => smallvec![a, b],
             Self::External(_, args) => args.iter().collect(),
-            _ => Vec::new(),
+            _ => SmallVec::new(),
         }
     }
 
-    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+    pub fn terms_mut(&mut self) -> SmallVec<[&mut Term; 8]> {
         match self {
             Self::Atom(atom) => atom.terms_mut().collect(),
-            Self::Equal(a, b) | Self::Subclass(a, b) => vec![a, b],
+            Self::Equal(a, b) | Self::Subclass(a, b) => smallvec![a, b],
             Self::External(_, args) => args.iter_mut().collect(),
-            _ => Vec::new(),
+            _ => SmallVec::new(),
         }
     }
 
     /// Replaces each formula that has no parts.
     pub fn map(self, change: &mut dyn FnMut(Self) -> Self) -> Self {
         match self {
-            Self::And(parts) => {
-                Self::all(parts.into_iter().map(|part| part.map(change)).collect::<Vec<_>>())
-            }
+            Self::And(parts) => Self::all(parts.into_iter().map(|part| part.map(change))),
             Self::Or(parts) => Self::Or(parts.into_iter().map(|part| part.map(change)).collect()),
             Self::Naf(inner) => Self::Naf(Box::new(inner.map(change))),
             Self::Exists(names, inner) => Self::Exists(names, Box::new(inner.map(change))),

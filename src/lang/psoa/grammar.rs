@@ -120,8 +120,13 @@ fn call<'s>(
                 None => name,
             },
         );
-    let inside =
-        tuple.or(slot).repeated().collect::<Vec<Node>>().delimited_by(sign("("), sign(")"));
+    // Most arguments are one word before another, and need not be tried as all else.
+    let ends = class(&[Class::Word, Class::Variable]).filter(|token: &Token| token.text != "#");
+    let one_word = word.clone().then_ignore(ends.or(sign(")")).rewind());
+    let inside = choice((one_word, tuple, slot))
+        .repeated()
+        .collect::<Vec<Node>>()
+        .delimited_by(sign("("), sign(")"));
     let call = word.or(text).then(inside.or_not()).map(|(name, inside): (Node, _)| match inside {
         Some(inside) => name.token.tree(Tag::Call, std::iter::once(name).chain(inside).collect()),
         None => name,

@@ -59,7 +59,7 @@ impl<'a> Lowering<'a> {
         let Some(head) = head else { return Vec::new() };
         let for_head = Body::of(inherited.into_iter().chain(std::mem::take(&mut self.built)));
         let body = Body::And(vec![self.body(&rule.body), for_head]);
-        body::clauses(&Clause { heads: vec![head], ..self.frame }, &body, self.symbols)
+        body::clauses(Clause { heads: vec![head], ..self.frame }, body, self.symbols)
     }
 
     pub fn query(mut self, rule: &Rule, named: &[Name], text: String) -> Query {
@@ -125,20 +125,10 @@ impl<'a> Lowering<'a> {
         let name = match descriptor {
             None if top => return None,
             None => MEMBER,
-            Some(slot) if slot.is_slot => {
-                if top {
-                    SLOT
-                } else {
-                    DEPENDENT_SLOT
-                }
-            }
-            Some(_) => {
-                if top {
-                    TUPLE
-                } else {
-                    DEPENDENT_TUPLE
-                }
-            }
+            Some(slot) if slot.is_slot && top => SLOT,
+            Some(slot) if slot.is_slot => DEPENDENT_SLOT,
+            Some(_) if top => TUPLE,
+            Some(_) => DEPENDENT_TUPLE,
         };
         let args = self.terms([oid].into_iter().chain((!top).then_some(&atom.class)).chain(inside));
         Some(Atom::new(self.symbols.predicate(name, args.len()), args))

@@ -73,7 +73,11 @@ impl Document {
         let mut context = Context { symbols, namer: self.namer.clone(), reading };
         let mut rules = self.rules.clone();
         for (_, _, pass) in &PASSES[..passes] {
-            rules = rules.into_iter().flat_map(|rule| pass(rule, &mut context)).collect();
+            let mut done = Vec::with_capacity(rules.len());
+            for rule in rules {
+                done.extend(pass(rule, &mut context));
+            }
+            rules = done;
         }
         rules
     }

@@ -2,6 +2,7 @@
 //! Implementation by Translation from PSOA RuleML to ISO Prolog". Each pass gives PSOA rules again.
 
 use rustc_hash::FxHashSet;
+use smallvec::{SmallVec, smallvec};
 
 use super::Reading;
 use super::ast::{Atom, Descriptor, Formula, Name, Rule, Term};
@@ -23,7 +24,9 @@ pub struct Context<'a> {
     pub reading: Reading<'a>,
 }
 
-pub type Pass = fn(Rule, &mut Context) -> Vec<Rule>;
+/// What a pass makes of one rule.
+type Rules = SmallVec<[Rule; 1]>;
+pub type Pass = fn(Rule, &mut Context) -> Rules;
 
 /// Each with its name and its summary, in the order in which they run.
 pub const PASSES: [(&str, &str, Pass); 6] = [
@@ -126,7 +129,7 @@ impl Context<'_> {
     }
 }
 
-fn unnest(rule: Rule, context: &mut Context) -> Vec<Rule> {
+fn unnest(rule: Rule, context: &mut Context) -> Rules {
     let kind = NewOid::in_rule(&rule);
     let mut unnest_leaf = |mut leaf: Formula, _| {
         let mut names = Vec::new();
@@ -143,10 +146,10 @@ fn unnest(rule: Rule, context: &mut Context) -> Vec<Rule> {
         }
         Formula::exists(names, Formula::all(conjuncts.into_iter().chain([leaf])))
     };
-    vec![each_leaf(rule, &mut unnest_leaf)]
+    smallvec![each_leaf(rule, &mut unnest_leaf)]
 }
 
-fn objectify(rule: Rule, context: &mut Context) -> Vec<Rule> {
+fn objectify(rule: Rule, context: &mut Context) -> Rules {
     let kind = NewOid::in_rule(&rule);
     let mut objectify_leaf = |leaf, _| {
         let Formula::Atom(mut atom) = leaf else { return leaf };
@@ -156,12 +159,15 @@ fn objectify(rule: Rule, context: &mut Context) -> Vec<Rule> {
         }
         Formula::exists(names, Formula::Atom(atom))
     };
-    vec![each_leaf(rule, &mut objectify_leaf)]
+    smallvec![each_leaf(rule, &mut objectify_leaf)]
 }
 
-fn skolemize(rule: Rule, context: &mut Context) -> Vec<Rule> {
+fn skolemize(rule: Rule, context: &mut Context) -> Rules {
+    if let Some(Formula::Atom(_)) | None = rule.head {
+        return smallvec![rule];
+    }
     let args: Vec<Term> = rule.universal_variables().into_iter().map(Term::Var).collect();
-    vec![Rule { head: rule.head.map(|head| without_exists(head, &args, context)), ..rule }]
+    smallvec![Rule { head: rule.head.map(|head| without_exists(head, &args, context)), ..rule }]
 }
 
 /// Each existential variable becomes a new function of `args`.
@@ -203,7 +209,7 @@ fn substitute(formula: Formula, name: &Name, value: &Term) -> Formula {
 }
 
 /// An independent descriptor is said of the object under `Top`; a dependent one keeps its class.
-fn slotribute(rule: Rule, context: &mut Context) -> Vec<Rule> {
+fn slotribute(rule: Rule, context: &mut Context) -> Rules {
     let top = Term::Const(context.symbols.of_kind(Kind::Invented, "Top"));
     let mut slotribute_leaf = |leaf, _| {
         let Formula::Atom(Atom { oid: oid @ Some(_), class, descriptors }) = leaf else {
@@ -223,11 +229,11 @@ fn slotribute(rule: Rule, context: &mut Context) -> Vec<Rule> {
         }
         Formula::all(atoms)
     };
-    vec![each_leaf(rule, &mut slotribute_leaf)]
+    smallvec![each_leaf(rule, &mut slotribute_leaf)]
 }
 
 /// The equations for the calls in a head go to the end of the body.
-fn flatten(rule: Rule, context: &mut Context) -> Vec<Rule> {
+fn flatten(rule: Rule, context: &mut Context) -> Rules {
     let mut for_head = Vec::new();
     let rule = each_leaf(rule, &mut |mut leaf, side| {
         let mut names = Vec::new();
@@ -239,7 +245,7 @@ fn flatten(rule: Rule, context: &mut Context) -> Vec<Rule> {
         Formula::exists(names, Formula::all(equations.into_iter().chain([leaf])))
     });
     let body = Formula::all(std::iter::once(rule.body).chain(for_head));
-    vec![Rule { body, ..rule }]
+    smallvec![Rule { body, ..rule }]
 }
 
 /// Puts a new variable in the place of each call, and gives the equations for those, inner ones
@@ -267,7 +273,7 @@ fn lift_calls(leaf: &mut Formula, names: &mut Vec<Name>, context: &mut Context) 
     equations
 }
 
-fn split(rule: Rule, _: &mut Context) -> Vec<Rule> {
+fn split(rule: Rule, _: &mut Context) -> Rules {
     match rule.head {
         Some(head @ Formula::And(_)) => head
             .conjuncts()
@@ -278,6 +284,6 @@ fn split(rule: Rule, _: &mut Context) -> Vec<Rule> {
                 bytes: rule.bytes.clone(),
             })
             .collect(),
-        _ => vec![rule],
+        _ => smallvec![rule],
     }
 }

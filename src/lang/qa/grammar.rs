@@ -99,7 +99,10 @@ fn open<'s>() -> impl Parser<'s, &'s [Token<'s>], (), Extra> + Clone {
 fn primary<'s>(
     term: impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone,
 ) -> impl Parser<'s, &'s [Token<'s>], Node<'s>, Extra> + Clone {
-    let items = term.clone().separated_by(just(Token::Comma));
+    // Most arguments are one word, and trying each operator on those is much of a file's time.
+    let ends = select! { Token::Comma | Token::Close => () }.rewind();
+    let one_word = word().map_with(|token, e| node(Kind::Word(token), e.span())).then_ignore(ends);
+    let items = one_word.or(term.clone()).separated_by(just(Token::Comma));
     let arguments = items.clone().at_least(1).collect();
     let call = word().then(arguments.delimited_by(just(Token::Apply), just(Token::Close)).or_not());
     let call = call.map(|(name, args)| args.map_or(Kind::Word(name), |a| Kind::Call(name, a)));

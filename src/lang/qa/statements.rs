@@ -56,7 +56,7 @@ impl<'s> Batch<'s> {
     }
 
     fn take_tokens(&mut self, lexer: &mut Lexer<'s>, budget: &Budget) -> Result<(), Stop> {
-        for (token, bytes) in lexer.filter(|(token, _)| *token != Token::Comment) {
+        for (token, bytes) in lexer.filter(|(token, _)| !matches!(token, Token::Comment)) {
             budget.spend(20)?;
             self.push(token, bytes);
             if matches!(token, Token::Dot | Token::Unclosed) {

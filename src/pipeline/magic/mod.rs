@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::relevance::reachable;
-use super::{Dependencies, Goal, Program};
+use super::{Dependencies, Goal, Positions, Program};
 use crate::logic::{Atom, Budget, Clause, Literal, Pred, PredMap, Role, Stop, Symbols, Table};
 
 /// Past this many parts, a predicate is computed whole: their number can be exponential.
@@ -77,7 +77,7 @@ pub fn restrict(
 struct Rewriter<'a> {
     program: &'a Program,
     symbols: &'a mut Symbols,
-    definitions: PredMap<Vec<usize>>,
+    definitions: PredMap<Positions>,
     facts: PredMap<usize>,
     /// Predicates that are never restricted.
     whole: PredMap<bool>,
@@ -152,7 +152,7 @@ impl<'a> Rewriter<'a> {
                 self.others.extend(clauses);
             }
             if let Some(pred) = self.pending.pop() {
-                roots.clone_from(&self.definitions[pred]);
+                roots = self.definitions[pred].to_vec();
             } else if let Some(part) = self.parts.get(self.of_part.len()).cloned() {
                 budget.spend(50 * self.definitions[part.whole].len())?;
                 let clauses = self.rewrite_part(&part);

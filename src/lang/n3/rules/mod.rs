@@ -104,7 +104,7 @@ impl<'a> Lowering<'a> {
 
     fn conclude(&mut self, heads: Vec<Atom>, made: Vec<Literal>, premise: &Body) -> Vec<Clause> {
         let body = Body::And(vec![Body::of(made), premise.clone()]);
-        body::clauses(&Clause { heads, ..self.frame.clone() }, &body, self.symbols)
+        body::clauses(Clause { heads, ..self.frame.clone() }, body, self.symbols)
     }
 
     pub fn query(&mut self, triples: &[Triple], text: String) -> Query {

@@ -89,7 +89,7 @@ impl Lowering<'_> {
         let collected = self.symbols.fresh_helper("collected", args.len(), Role::Auxiliary);
         let frame = Clause { heads: vec![Atom::new(collected, args)], ..self.frame.clone() };
         let body = Body::And(vec![inner, Body::of(made)]);
-        self.helpers.extend(body::clauses(&frame, &body, self.symbols));
+        self.helpers.extend(body::clauses(frame, body, self.symbols));
 
         let mut made = Vec::new();
         let mut args = vec![self.term(list, Side::Premise, &mut made)];

@@ -123,13 +123,14 @@ impl<'a, 'r> Lowering<'a, 'r> {
         Scope::new(self.source, statement, self.reader.symbols, &self.defined)
     }
 
-    /// Reads a clause or a query; `finish` makes its clauses, of which the first is linted.
+    /// Reads a clause or a query. `finish` makes it, and `linted` picks the clause to warn about.
     fn read<T>(
         &mut self,
         heads: &[Node],
         body: Option<&Node>,
         statement: Tokenized,
-        finish: impl FnOnce(&Clause, &Body, &mut Symbols) -> (T, Option<Clause>),
+        finish: impl FnOnce(Clause, Body, &mut Symbols) -> T,
+        linted: fn(&T) -> Option<&Clause>,
     ) -> Read<T> {
         let mut scope = self.scope(statement);
         if matches!(body.map(|body| &body.kind), Some(Kind::And(goals)) if goals.len() > MAX_BODY) {
@@ -143,8 +144,8 @@ impl<'a, 'r> Lowering<'a, 'r> {
         }
         let (frame, body) = scope.clause(heads, body)?;
         scope.check_negated()?;
-        let (result, first) = finish(&frame, &body, scope.symbols);
-        let warnings = first.map(|clause| scope.warnings(&clause)).unwrap_or_default();
+        let result = finish(frame, body, scope.symbols);
+        let warnings = linted(&result).map(|clause| scope.warnings(clause)).unwrap_or_default();
         let uses = scope.into_uses();
         self.unit.uses.extend(uses.filter(|(pred, _)| self.used.insert(*pred)));
         self.reader.diagnostics.extend(warnings);
@@ -156,11 +157,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
             let error = Diagnostic::error("this statement is empty");
             return Err(error.at(self.source, statement.whole()).help("remove it"));
         }
-        let clauses = self.read(heads, body, statement, |frame, body, symbols| {
-            let clauses = body::clauses(frame, body, symbols);
-            let first = clauses.first().cloned();
-            (clauses, first)
-        })?;
+        let clauses = self.read(heads, body, statement, body::clauses, |all| all.first())?;
         match &clauses[..] {
             [clause] if let Some(fact) = clause.as_fact() => {
                 self.add_fact(fact.pred, &fact.args, statement.whole().start)
@@ -172,14 +169,12 @@ impl<'a, 'r> Lowering<'a, 'r> {
 
     fn add_query(&mut self, body: &Node, statement: Tokenized) -> Lowered {
         let text = self.source.text[statement.span(1..statement.tokens.len() - 1)].into();
-        let query = self.read(&[], Some(body), statement, |frame, body, symbols| {
-            let named = (0..frame.vars.len() as Var)
-                .filter(|&var| symbols.text(frame.vars[var as usize]) != "_")
-                .collect();
-            let query = body::query(frame, body, named, text, symbols);
-            let clause = query.clause.clone();
-            (query, Some(clause))
-        })?;
+        let finish = |frame: Clause, body: Body, symbols: &mut Symbols| {
+            let is_named = |&var: &Var| symbols.text(frame.vars[var as usize]) != "_";
+            let named = (0..frame.vars.len() as Var).filter(is_named).collect();
+            body::query(&frame, &body, named, text, symbols)
+        };
+        let query = self.read(&[], Some(body), statement, finish, |query| Some(&query.clause))?;
         self.unit.queries.push(query);
         Ok(())
     }

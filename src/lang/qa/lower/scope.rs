@@ -139,6 +139,9 @@ impl<'a> Scope<'a> {
             }
             _ => Literal::Atom(self.used_atom(node)?),
         };
+        if self.equations.is_empty() {
+            return Ok(Body::Literal(literal));
+        }
         Ok(Body::of(self.equations.drain(..).chain([literal])))
     }
 

@@ -72,17 +72,16 @@ impl Scope<'_> {
 
     /// In a Prolog program, with terms or sums, the caller gives a head variable its value.
     fn unbound_by_mistake(&self, clause: &Clause) -> Vec<Var> {
-        let is_prolog = clause.builds().next().is_some()
-            || self.source.name.to_lowercase().ends_with(".pl")
-            || self.statement.tokens.contains(&Token::OpenList);
-        if is_prolog {
-            return Vec::new();
-        }
+        let is_prolog = || {
+            clause.builds().next().is_some()
+                || self.source.name.to_lowercase().ends_with(".pl")
+                || self.statement.tokens.contains(&Token::OpenList)
+        };
         let is_input = |var: &Var| {
             clause.has_arithmetic()
                 && clause.heads.iter().flat_map(Atom::vars).any(|own| own == *var)
         };
-        clause.unbound_vars().into_iter().filter(|var| !is_input(var)).collect()
+        clause.unbound_vars().into_iter().filter(|var| !is_input(var) && !is_prolog()).collect()
     }
 
     fn unbound(&self, name: &str, clause: &Clause) -> Diagnostic {
