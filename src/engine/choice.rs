@@ -18,10 +18,6 @@ fn builds(clause: &Clause) -> bool {
     clause.builds().next().is_some()
 }
 
-fn compares(clause: &Clause) -> bool {
-    clause.comparisons().next().is_some()
-}
-
 fn with_builtin<'p>(program: &'p Program, symbols: &Symbols) -> Option<&'p Clause> {
     find(program, |clause| clause.conditions().any(|atom| symbols.is_builtin(atom.pred)))
 }
@@ -57,8 +53,11 @@ impl Problem {
         if self.options.engine == Engine::Auto {
             (self.options.engine, self.reason) = self.best_engine(&relevant, symbols);
         }
-        self.deepens =
-            self.options.engine != Engine::Backward && self.must_deepen(&relevant, symbols)?;
+        self.check_formulas(&relevant, symbols)?;
+        self.deepens = self.options.engine != Engine::Backward
+            && !self.options.brave
+            && !self.program.has_negation()
+            && self.needs_deepening(&relevant, symbols);
         Ok(())
     }
 
@@ -158,38 +157,72 @@ impl Problem {
         }
     }
 
-    /// A plan over bits takes each term for a thing of its own, and runs until nothing is new. That
-    /// is wrong where two terms may be one thing, and may not end where terms grow.
-    fn must_deepen(&self, relevant: &Program, symbols: &Symbols) -> Result<bool, Refusal> {
-        let first_order = self.options.first_order;
-        let has_equality = first_order && first_order::equality(&self.program, symbols).is_some();
-        let comparison = find(relevant, compares).filter(|_| self.has_invented(symbols));
-        let may_coincide = has_equality || comparison.is_some();
-        let builder = find(relevant, builds);
-        if builder.is_none() && !may_coincide {
-            return Ok(false);
+    /// Whether two terms may be one thing. Only the deepening search knows of that.
+    fn terms_may_coincide(&self, relevant: &Program, symbols: &Symbols) -> bool {
+        self.options.first_order && first_order::equality(&self.program, symbols).is_some()
+            || self.has_invented(symbols)
+                && first_order::comparing_invented(relevant, symbols).is_some()
+    }
+
+    /// Whether a formula's variable ranges over numbers that arithmetic has yet to compute.
+    fn ranges_over_results(&self, relevant: &Program, symbols: &Symbols) -> bool {
+        self.options.first_order
+            && relevant.has_arithmetic()
+            && has_unbound_variable(relevant, symbols)
+    }
+
+    /// A plan over bits knows its universe beforehand, takes each term for a thing of its own, and
+    /// runs until nothing is new.
+    fn needs_deepening(&self, relevant: &Program, symbols: &Symbols) -> bool {
+        self.terms_may_coincide(relevant, symbols)
+            || self.ranges_over_results(relevant, symbols)
+            || find(relevant, builds).is_some() && !terms_end(relevant, symbols)
+    }
+
+    /// Refuses formulas that the chosen way of reasoning would misread.
+    fn check_formulas(&self, relevant: &Program, symbols: &Symbols) -> Result<(), Refusal> {
+        if !self.options.first_order {
+            return Ok(());
         }
-        if self.program.has_negation() {
-            let skolem = find(relevant, |clause| {
-                clause.builds().any(|build| symbols.is_invented(build.functor))
-            });
-            if has_equality || skolem.is_some() {
-                return refuse(
-                    skolem,
-                    "`not` cannot be combined with real equality, or with a formula that says that \
-                     something exists for each thing",
-                    "use classical negation, `~`",
-                );
-            }
-            return Ok(false);
-        }
-        if self.options.brave && first_order {
+        let skolem = find(relevant, |clause| clause.has_invented(symbols));
+        if self.options.engine == Engine::Backward && self.terms_may_coincide(relevant, symbols) {
             return refuse(
-                builder.or(comparison),
+                skolem,
+                "the backward engine, which built-ins need, cannot tell whether two things are one",
+                "use the engine `auto`, on clauses without built-in predicates",
+            );
+        }
+        let deepens =
+            self.options.engine != Engine::Backward && self.needs_deepening(relevant, symbols);
+        if skolem.is_some() && relevant.has_negation() || deepens && self.program.has_negation() {
+            return refuse(
+                skolem,
+                "`not` cannot be combined with a formula about things that have no name",
+                "use classical negation, `~`",
+            );
+        }
+        if self.options.brave && deepens {
+            return refuse(
+                skolem,
                 "with such formulas there is no list of minimal models to be brave about",
                 "ask what holds in every model",
             );
         }
-        Ok(!self.options.brave && (may_coincide || !terms_end(relevant, symbols)))
+        Ok(())
+    }
+
+    /// Supposing something shows what every classical model has, and nothing about other models.
+    pub(super) fn check_supposing(&self, symbols: &Symbols) -> Result<(), Refusal> {
+        let help = "ask with atoms, `&`, `|` and `exists` only, or write the query with `not`";
+        if self.options.brave {
+            return refuse(None, "a query with `~`, `->` or `forall` has no brave answers", help);
+        }
+        let relevant = self.relevant(symbols);
+        match find(&relevant, |clause| clause.negated_atoms().next().is_some()) {
+            None => Ok(()),
+            negation => {
+                refuse(negation, "a query with `~`, `->` or `forall` cannot rest on `not`", help)
+            }
+        }
     }
 }

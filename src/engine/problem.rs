@@ -6,7 +6,7 @@ use super::models::cautious::Search;
 use super::{Semantics, backward};
 use crate::lang::formula;
 use crate::lang::qa::library;
-use crate::logic::{Atom, Budget, Kind, Knowledge, Place, Query, Role, Stop, Symbols};
+use crate::logic::{Atom, Budget, Clause, Kind, Knowledge, Place, Query, Role, Stop, Symbols};
 use crate::pipeline::relevance::relevant;
 use crate::pipeline::{self, Dependencies, Goal, Pipeline, Program};
 
@@ -117,6 +117,16 @@ fn fill_empty_universe(program: &mut Program, symbols: &mut Symbols) {
     }
 }
 
+/// Whether the query is a formula that is proved by supposing something, such as its opposite. Its
+/// clauses then change what the models are.
+fn supposes(query: &Query, symbols: &Symbols) -> bool {
+    let only_derives = |clause: &Arc<Clause>| {
+        clause.definite_head().is_some_and(|head| symbols.role(head.pred) != Role::User)
+            && !clause.has_invented(symbols)
+    };
+    !query.helpers.iter().all(only_derives)
+}
+
 impl Problem {
     /// Without a query, the goal is all predicates.
     pub fn of_program(
@@ -134,6 +144,9 @@ impl Problem {
         }
         let reason = "the setting `engine` says so";
         let mut problem = Self { program, goal, options, reason, deepens: false, doubt: None };
+        if query.is_some_and(|query| supposes(query, symbols)) {
+            problem.check_supposing(symbols)?;
+        }
         problem.choose_methods(symbols)?;
         Ok(problem)
     }

@@ -37,6 +37,8 @@ pub struct WhyNot {
     pub unrelated: Vec<Pred>,
     /// The model is a finite one, whose things stand for the terms of the clauses.
     pub folded: bool,
+    /// No clause has a head that matches the goal.
+    pub has_no_clause: bool,
     pub misses: Vec<Miss>,
     /// How many more clauses could give the atom.
     pub unexamined: usize,
@@ -63,7 +65,15 @@ pub fn why_not(
     };
     let world = World::new(problem, &model.choice.atoms, &model.shared, symbols);
     let mut candidates = clauses_for(goal, &problem.program, symbols);
-    candidates.retain(|clause| !model.folded || clause.builds().next().is_none());
+    let has_no_clause = candidates.is_empty();
+    // A formula's clauses say little about it, and a finite model has other things than terms.
+    let is_formula = problem.options.first_order && symbols.role(goal.pred) == Role::Answer;
+    let has_terms =
+        |clause: &Clause| clause.builds().next().is_some() || clause.has_invented(symbols);
+    candidates.retain(|clause| {
+        let supposes = is_formula && (clause.heads.len() > 1 || clause.has_invented(symbols));
+        !(supposes || model.folded && has_terms(clause))
+    });
     let misses = candidates.iter().take(MOST_MISSES).map(|c| world.nearest(c, symbols, budget));
     let misses = misses.collect::<Result<Vec<_>, Stop>>()?;
 
@@ -79,6 +89,7 @@ pub fn why_not(
         assumed: model.choice.assumed,
         unrelated,
         folded: model.folded,
+        has_no_clause,
         unexamined: candidates.len() - misses.len(),
         misses,
     }))

@@ -156,7 +156,12 @@ pub fn tokens<'s>(
                 length => rest = &rest[length..],
             }
         }
-        let (class, length) = next(rest, rest.chars().next()?);
+        let first = rest.chars().next()?;
+        // An empty token would repeat without end.
+        let (class, length) = match next(rest, first) {
+            (_, 0) => punctuation(rest, first, &[]),
+            token => token,
+        };
         let token = Token { class, text: &rest[..length], start: text.len() - rest.len() };
         rest = &rest[length..];
         Some(token)

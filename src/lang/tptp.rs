@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::formula::grammar::{self, Node};
 use super::formula::{self, Clausified, Formula};
 use super::syntax::{self, Class, Read, Token};
@@ -43,7 +45,7 @@ struct Goal<'s> {
 }
 
 pub fn read(source: &Arc<Source>, reader: &mut Reader) -> Result<(), Stop> {
-    read_included(source, &Inclusion::default(), reader)
+    read_included(source, &Inclusion::default(), &mut FxHashSet::default(), reader)
 }
 
 fn unquoted<'s>(token: &Token<'s>) -> &'s str {
@@ -67,7 +69,10 @@ fn classify<'t, 's>(tokens: &'t [Token<'s>], source: &Arc<Source>) -> Read<State
             Err(tokens[0].error(source, INAPPROPRIATE, "translate the problem to fof"))
         }
         ("include", Some([[file], rest @ ..])) => {
-            let names = |list: &&[Token]| list.iter().map(|name| unquoted(name).into()).collect();
+            let names = |list: &&[Token]| {
+                let names = list.iter().filter(|token| !["[", ",", "]"].contains(&token.text));
+                names.map(|name| unquoted(name).into()).collect()
+            };
             Ok(Statement::Include { file: *file, selection: rest.first().map(names) })
         }
         ("cnf" | "fof", Some([[name], [role], text @ [_, ..], ..])) => {
@@ -88,7 +93,13 @@ fn refuse_arithmetic(text: &[Token], source: &Arc<Source>) -> Read<()> {
     }
 }
 
-fn read_included(source: &Arc<Source>, via: &Inclusion, reader: &mut Reader) -> Result<(), Stop> {
+/// `names` gains the name of each formula that is met.
+fn read_included(
+    source: &Arc<Source>,
+    via: &Inclusion,
+    names: &mut FxHashSet<String>,
+    reader: &mut Reader,
+) -> Result<(), Stop> {
     let tokens: Vec<Token> = grammar::tokens(&source.text).collect();
     let parser = grammar::formula();
     let mut unit = Unit::new(source.clone());
@@ -98,10 +109,14 @@ fn read_included(source: &Arc<Source>, via: &Inclusion, reader: &mut Reader) -> 
     for statement in tokens.split_inclusive(|token| token.is(".")) {
         reader.budget.spend(200 * statement.len())?;
         let bytes = syntax::span(statement);
-        let read = match classify(statement, source) {
+        let statement = classify(statement, source);
+        if let Ok(Statement::Formula { name, .. }) = statement {
+            names.insert(name.into());
+        }
+        let read = match statement {
             Err(error) => Err(error),
             Ok(Statement::Include { file, selection }) => {
-                include(file, selection, source, via, reader)?
+                include(file, selection, source, via, names, reader)?
             }
             Ok(Statement::Formula { name, .. }) if !via.selects(name) => Ok(()),
             Ok(Statement::Formula { role, text, .. }) => refuse_arithmetic(text, source)
@@ -188,6 +203,7 @@ fn include(
     selection: Option<Vec<String>>,
     holder: &Arc<Source>,
     via: &Inclusion,
+    names: &mut FxHashSet<String>,
     reader: &mut Reader,
 ) -> Result<Read<()>, Stop> {
     // After an error in an included file, going on could repeat it without end.
@@ -203,7 +219,7 @@ fn include(
     };
     let real = |path: &Path| path.canonicalize().unwrap_or(path.into());
     let mut inner = via.clone();
-    inner.selections.extend(selection);
+    inner.selections.extend(selection.clone());
     inner.holders.push(match &holder.origin {
         Origin::File(own) => real(own),
         _ => PathBuf::new(),
@@ -212,9 +228,20 @@ fn include(
         return Ok(Err(file.error(holder, message, help)));
     }
     if let Some(text) = decode::read(&path, reader.budget, &mut reader.diagnostics)? {
-        read_included(&Arc::new(Source::new(name, Origin::File(path), text)), &inner, reader)?;
+        read_included(
+            &Arc::new(Source::new(name, Origin::File(path), text)),
+            &inner,
+            names,
+            reader,
+        )?;
     }
-    Ok(Ok(()))
+    Ok(match selection.iter().flatten().find(|wanted| !names.contains(*wanted)) {
+        Some(absent) if !reader.failed() => {
+            let message = format!("{name} has no formula `{absent}`");
+            Err(file.error(holder, message, "correct the name, or leave it out"))
+        }
+        _ => Ok(()),
+    })
 }
 
 /// Reads a query: one formula, whose free or outer existential variables are asked for.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Comparison, Place, Pred, Value};
+use super::{Comparison, Place, Pred, Symbols, Value};
 
 /// A variable, by its position in its clause's `vars`.
 pub type Var = u32;
@@ -265,6 +265,12 @@ impl Clause {
 
     pub fn constants(&self) -> impl Iterator<Item = Value> + '_ {
         self.terms().filter_map(Term::constant)
+    }
+
+    /// Whether it has a Skolem symbol.
+    pub fn has_invented(&self, symbols: &Symbols) -> bool {
+        let functors = self.builds().map(|build| build.functor);
+        functors.chain(self.constants()).any(|value| symbols.is_invented(value))
     }
 
     /// Changes every occurrence of a term, in the order of [`Clause::terms`].

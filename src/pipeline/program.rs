@@ -101,6 +101,10 @@ impl Program {
         self.clauses.iter().any(|clause| clause.negated_atoms().next().is_some())
     }
 
+    pub fn has_arithmetic(&self) -> bool {
+        self.clauses.iter().any(|clause| clause.has_arithmetic())
+    }
+
     pub fn disjunction(&self) -> Option<&Arc<Clause>> {
         self.clauses.iter().find(|clause| clause.heads.len() > 1)
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Done, Session, Setting, refuse};
 use crate::engine::enumerate::{self, Models};
-use crate::engine::{self, Engine, Listener, Observer, Outcome, Problem, Status};
+use crate::engine::{self, Engine, Listener, Observer, Options, Outcome, Problem, Status};
 use crate::explain::clash::{Clash, clash};
 use crate::export::c;
 use crate::lang::psoa;
@@ -26,10 +26,18 @@ fn runs_in_c(problem: &Problem) -> bool {
 
 impl Session {
     pub fn problem(&mut self, query: Option<&Query>) -> Done<Problem> {
+        self.problem_with(query, &self.settings.engine.clone())
+    }
+
+    pub(super) fn problem_with(
+        &mut self,
+        query: Option<&Query>,
+        options: &Options,
+    ) -> Done<Problem> {
         let (knowledge, query) =
             psoa::prepare(&self.state.knowledge, query, self.settings.old_psoa, &mut self.symbols);
         let mut program = Program::of(&knowledge);
-        let options = self.settings.engine.for_knowledge(&knowledge, query.as_ref());
+        let options = options.for_knowledge(&knowledge, query.as_ref());
         let mut doubt = None;
         if !options.backward.strict {
             let budget = self.budget();
@@ -89,8 +97,9 @@ impl Session {
     ) -> Done<Report> {
         let budget = self.budget();
         budget.enter("prepare");
-        let mut problem = self.problem(Some(&query))?;
-        problem.options.brave |= brave;
+        let mut options = self.settings.engine.clone();
+        options.brave |= brave;
+        let problem = self.problem_with(Some(&query), &options)?;
         let outcome = self.solve(&problem, observer, &budget)?;
         self.last_run = Some((budget.laps(), outcome.costs.clone()));
         self.last_query = Some(query.clone());
@@ -215,7 +224,7 @@ impl Session {
         }
         if problem.deepens && problem.options.first_order {
             return refuse(
-                "these formulas have models without end, which cannot be listed",
+                "the models of these formulas cannot be listed: they may be endless, or make two things one",
                 "`:whynot ATOM` shows one finite model",
             );
         }
@@ -264,6 +273,8 @@ impl Session {
         let mut outcome = self.solve(&problem, None, &budget)?;
         let mut stated = PredMap::<FxHashSet<&[Value]>>::default();
         problem.program.tables.iter().for_each(|table| stated[table.pred].extend(table.rows()));
+        let facts: Vec<_> = problem.program.clauses.iter().filter_map(|c| c.as_fact()).collect();
+        facts.iter().for_each(|fact| _ = stated[fact.pred].insert(&fact.args));
         let mut listed = PredMap::default();
         problem.goal.preds().iter().for_each(|&pred| listed[pred] = true);
         for table in &mut outcome.answers {

@@ -49,11 +49,9 @@ impl Column {
 impl Session {
     /// Answers with these options in the place of the settings' own.
     fn under(&mut self, query: &Query, options: engine::Options) -> Done<Outcome> {
-        let own = std::mem::replace(&mut self.settings.engine, options);
-        let problem = self.problem(Some(query));
-        self.settings.engine = own;
+        let problem = self.problem_with(Some(query), &options)?;
         let budget = self.budget();
-        let outcome = engine::solve_quietly(&problem?, &mut self.symbols, &budget);
+        let outcome = engine::solve_quietly(&problem, &mut self.symbols, &budget);
         if let Status::Incomplete(reason) = &outcome.status {
             let message = format!("stopped: {}", self.view().reason(reason));
             return Err(Diagnostic::error(message).into());

@@ -31,11 +31,10 @@ pub fn diagnostics(all: &[Diagnostic]) -> Doc {
     }
     if !rest.is_empty() {
         let errors = rest.iter().filter(|diagnostic| diagnostic.is_error()).count();
-        doc.text(dim(format!(
-            "… and {} and {} more",
-            count(errors, "error"),
-            count(rest.len() - errors, "warning")
-        )));
+        let kinds = [(errors, "more error"), (rest.len() - errors, "more warning")];
+        let counts = kinds.iter().filter(|(amount, _)| *amount > 0);
+        let counts: Vec<String> = counts.map(|&(amount, noun)| count(amount, noun)).collect();
+        doc.text(dim(format!("… and {}", counts.join(" and "))));
     }
     doc
 }

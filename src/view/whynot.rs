@@ -34,7 +34,7 @@ impl View<'_> {
 
     pub fn why_not(&self, goal: &str, why_not: &WhyNot) -> Doc {
         let mut doc = Doc::of(line![code(goal), " is false in this ", self.counter_model(why_not)]);
-        if why_not.misses.is_empty() && !why_not.folded {
+        if why_not.has_no_clause && !why_not.folded {
             doc.text("No fact states it, and no clause has a head that matches it.");
         }
         doc.0.extend(why_not.misses.iter().map(|miss| Block::Tree(self.miss(miss))));

@@ -60,3 +60,16 @@ fn a_space_before_the_arguments_is_named() {
         Sandbox::with("kb.qa", text).run(&["check", "kb.qa"]).exits(1).warns("with no space");
     }
 }
+
+#[test]
+fn a_capital_that_is_no_letter_is_an_error_in_each_language() {
+    for (file, text) in [
+        ("kb.qa", "p(Ⓐ)."),
+        ("kb.qa", "a : A ⊓ Ⓐ."),
+        ("kb.p", "fof(a, axiom, p(Ⓐ))."),
+        ("kb.psoa", "p(Ⓐ)"),
+        ("kb.n3", "Ⓐ a <b>."),
+    ] {
+        Sandbox::with(file, text).run(&["check", file, "--timeout=20"]).exits(1).warns("Ⓐ");
+    }
+}

@@ -58,7 +58,7 @@ pub fn add_facts(program: &mut Program, pred: Pred, values: &[Value]) {
 }
 
 /// The two sides of an `=` or `!=` that computes nothing.
-pub fn identity_sides(comparison: &Comparison<Term>) -> Option<[Term; 2]> {
+fn identity_sides(comparison: &Comparison<Term>) -> Option<[Term; 2]> {
     let is_identity = matches!(comparison.comparator, Comparator::Equal | Comparator::NotEqual);
     comparison.plain_sides().filter(|_| is_identity).map(<[Term; 2]>::from)
 }

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::signature::Signature;
-use super::{axioms, fold};
+use super::{axioms, comparing_invented, fold};
 use crate::engine::Attempt;
-use crate::logic::{Role, Symbols, Value};
+use crate::logic::{GroundAtom, Role, Symbols, Value};
 use crate::pipeline::{Goal, Program};
 
 const MOST_EXTRA_THINGS: u32 = 12;
@@ -94,12 +94,25 @@ impl Subject<'_> {
         methods
     }
 
+    /// Whether a variable that ranges over all things has instances past every attempt.
+    pub fn has_endless_things(&self) -> bool {
+        !self.signature.functors.is_empty() || self.program.has_arithmetic()
+    }
+
+    /// The goal, if it is one atom and the clauses are sure to have a model. Then no other answer
+    /// is possible.
+    pub fn only_candidate(&self, symbols: &Symbols) -> Option<GroundAtom> {
+        let may_clash = self.program.clauses.iter().any(|clause| clause.heads.is_empty())
+            || axioms::equality(&self.program, symbols).is_some();
+        self.goal.ground().filter(|_| !may_clash)
+    }
+
     fn compares(&self) -> bool {
         self.program.clauses.iter().any(|clause| clause.comparisons().next().is_some())
     }
 
     fn compares_invented(&self, symbols: &Symbols) -> bool {
-        self.compares() && self.signature.has_invented(symbols)
+        self.signature.has_invented(symbols) && comparing_invented(&self.program, symbols).is_some()
     }
 
     fn asks_yes_or_no(&self, symbols: &Symbols) -> bool {
@@ -107,15 +120,14 @@ impl Subject<'_> {
     }
 
     /// Folding the user's own terms is right only where nothing can tell two of them apart: neither
-    /// a comparison nor an answer.
+    /// a comparison nor an answer. Arithmetic would lead out of any finite domain.
     fn can_fold(&self, symbols: &Symbols) -> bool {
         let functors = &self.signature.functors;
         if functors.is_empty() && !self.compares_invented(symbols) {
             return false;
         }
         if functors.iter().all(|&(functor, _)| symbols.is_invented(functor)) {
-            let mut comparisons = self.program.clauses.iter().flat_map(|c| c.comparisons());
-            return comparisons.all(|test| axioms::identity_sides(test).is_some());
+            return !self.program.has_arithmetic();
         }
         let is_name = |&arg: &Value| symbols.depth(arg) == 1;
         let asks_of_names = self.goal.ground().is_some_and(|atom| atom.args.iter().all(is_name));

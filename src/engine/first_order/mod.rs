@@ -13,9 +13,11 @@ mod report;
 mod search;
 mod separate;
 mod signature;
+mod unnamed;
 
 pub use axioms::{equality, identities_as_equations};
 pub use search::Found;
+pub use unnamed::comparing_invented;
 
 use super::{Listener, Outcome, Problem, Status};
 use crate::logic::{Budget, GroundAtom, PredMap, Symbols, Table, Value};

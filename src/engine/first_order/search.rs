@@ -44,7 +44,7 @@ pub struct Search<'a, 'l> {
     symbols: &'a mut Symbols,
     listener: &'a mut Listener<'l>,
     reporter: Reporter,
-    /// The answers are among these, once a real model has been seen.
+    /// The answers are among these, once it is known that there is a model.
     possible: Option<BTreeSet<GroundAtom>>,
     /// The greatest depth that an attempt has finished.
     depth: u32,
@@ -60,14 +60,15 @@ impl<'a, 'l> Search<'a, 'l> {
         symbols: &'a mut Symbols,
     ) -> Self {
         let signature = Signature::of(&program, &problem.goal, symbols);
+        let subject = Subject { program, signature, goal: &problem.goal };
         Self {
-            subject: Subject { program, signature, goal: &problem.goal },
+            possible: subject.only_candidate(symbols).map(|atom| BTreeSet::from([atom])),
+            subject,
             deepest: problem.options.term_depth,
             records: false,
             symbols,
             listener,
             reporter: Reporter::default(),
-            possible: None,
             depth: 0,
             found: Found::default(),
         }
@@ -111,7 +112,12 @@ impl<'a, 'l> Search<'a, 'l> {
     fn reason_for_giving_up(&self) -> String {
         let rest = "and no finite model settles the rest";
         if self.subject.signature.functors.is_empty() {
-            return format!("a comparison involves something that is only known to exist, {rest}");
+            let cause = if self.subject.program.has_arithmetic() {
+                "arithmetic meets a variable that ranges over all things, or a thing without a name"
+            } else {
+                "a comparison involves a thing without a name"
+            };
+            return format!("{cause}, {rest}");
         }
         let depth = self.depth;
         format!(
@@ -128,10 +134,8 @@ impl<'a, 'l> Search<'a, 'l> {
     ) -> Result<Option<Status>, Stop> {
         let (program, attempt) = self.subject.clauses(method, level, self.symbols);
         let over_terms = method.is_over_terms();
-        // A variable that ranges over all terms has instances past every depth.
-        let is_endless = over_terms
-            && !self.subject.signature.functors.is_empty()
-            && has_universe(&program, self.symbols);
+        let is_endless =
+            over_terms && self.subject.has_endless_things() && has_universe(&program, self.symbols);
         let records = over_terms && (self.records || self.listener.is_on());
         let mut lazy =
             Lazy::new(&program, over_terms.then_some(level), records, self.symbols, budget)?;

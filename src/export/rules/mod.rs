@@ -88,9 +88,7 @@ pub fn export(
 /// Adds a table of the terms that hold no Skolem symbol, and gives its predicate.
 fn list_names(program: &mut Program, problem: &Problem, symbols: &mut Symbols) -> Written<Pred> {
     let mut builds = program.clauses.iter().flat_map(|clause| clause.builds());
-    if builds.any(|build| !symbols.is_invented(build.functor))
-        || program.clauses.iter().any(|clause| clause.has_arithmetic())
-    {
+    if builds.any(|build| !symbols.is_invented(build.functor)) || program.has_arithmetic() {
         return Err("its Skolem symbols could not be kept out of the terms that it makes");
     }
     let mut table = Table::new(symbols.helper("named", 1, Role::Shape), 1);

@@ -37,8 +37,14 @@ const COMPARISONS: &[&str] = &["=", "!=", "\\=", "≠", "<", "=<", "≤", ">", "
 const ARROWS: &[&str] =
     &["=>", "->", "→", "<=", "<=>", "<->", "↔", "<~>", "~|", "~&", "<:", "⊑", "<:>", "≡"];
 
+const ARITHMETIC: Class = Class::Bad(
+    "a formula has no arithmetic",
+    "compute in a clause, as in `next(X, Y) :- n(X), Y = X + 1.`",
+);
+
 fn next(text: &str, first: char) -> (Class, usize) {
-    let (signed, dollars) = (usize::from(first == '-'), length_while(text, |c| c == '$'));
+    let signed = usize::from(first == '-');
+    let dollars = length_while(text, |c| c == '$');
     let word = dollars + length_while(&text[dollars..], continues_word);
     match first {
         '\'' => syntax::quoted(text, "'", Class::Word),
@@ -53,6 +59,8 @@ fn next(text: &str, first: char) -> (Class, usize) {
         }
         _ if starts_variable(first) => (Class::Variable, word),
         _ if starts_word(first) || first == '$' => (Class::Word, word),
+        '+' | '*' | '/' => (ARITHMETIC, 1),
+        '-' if !text.starts_with("->") => (ARITHMETIC, 1),
         _ => syntax::punctuation(text, first, SIGNS),
     }
 }

@@ -126,8 +126,9 @@ pub fn continues_word(c: char) -> bool {
     unicode_ident::is_xid_continue(c)
 }
 
+/// Some signs, such as `Ⓐ`, are upper case and yet no letters.
 pub fn starts_variable(c: char) -> bool {
-    c == '_' || c.is_uppercase()
+    c == '_' || c.is_uppercase() && starts_word(c)
 }
 
 fn word_length(text: &str) -> usize {

@@ -218,3 +218,53 @@ fn the_qa_export_reads_back() {
     let text = Sandbox::new().run(&["export", "--to=qa", "oedipus-dl.qa"]).exits(0).out;
     assert_eq!(kb(&text).run(&["ask", "--format=json"]).exits(0).answers(), [["io"]]);
 }
+
+#[test]
+fn a_query_that_supposes_something_is_asked_of_classical_models_only() {
+    let birds = kb("bird(p). ab(p). bird(q). flies(X) :- bird(X), not ab(X).");
+    birds.ask("forall X: bird(X) -> flies(X)", &[]).exits(1).warns("cannot rest on `not`");
+    birds.gives("exists X: flies(X) & bird(X)", &["yes"]).gives("forall X: ab(X) -> bird(X)", &[]);
+    kb("a :- not b. b :- not a.").ask("~(a & b)", &[]).exits(1).warns("cannot rest on `not`");
+    kb("p(a).").ask("forall X: ~p(X)", &["--brave"]).exits(1).warns("no brave answers");
+    kb("p(a).").shell(":possible forall X: ~p(X)").warns("no brave answers");
+    assert_eq!(kb("p(a) | q.").rows("exists X: p(X)", &["--brave"]), ["yes"]);
+}
+
+#[test]
+fn what_cannot_tell_whether_two_things_are_one_is_refused() {
+    let file = kb("exists X: p(X). d :- p(X), X != a.");
+    file.gives("d", &[]);
+    file.ask("d", &["--engine=backward"]).exits(1).warns("two things are one");
+    file.ask("d, between(1, 1, N)", &[]).exits(1).warns("two things are one");
+    file.shell(":possible d").warns("no list of minimal models");
+    let equal = File::new("kb.p", "cnf(a, axiom, a = b). cnf(b, axiom, p(a)).");
+    equal.ask("p(b)", &["--engine=backward"]).exits(1).warns("two things are one");
+    let negated = kb("exists X: p(X). s :- p(X), not q(X). q(a). t :- not q(b).");
+    negated.gives("t", &["yes"]).ask("s", &[]).exits(1).warns("`not` cannot be combined");
+}
+
+#[test]
+fn comparisons_of_named_things_need_no_search() {
+    let file = kb("exists X: person(X). age(al, 30). person(X) :- age(X, _).
+                   adult(X) :- person(X), age(X, A), B = A + 1, B > 18.");
+    file.gives("adult(X)", &["al"]).shell("?- adult(X).\n:stage").says("loop nest");
+    kb("n(1). n(2).").gives("forall X: n(X) -> X < 4", &[]);
+}
+
+#[test]
+fn a_universal_formula_covers_computed_numbers() {
+    let file = kb("forall X: p(X). m(Y) :- Y = 1 + 5.");
+    assert_eq!(file.ask("m(Y), p(Y)", &["--format=json"]).answers(), [["6"]]);
+    file.ask("X = 3 + 4, p(X)", &[]).exits(3);
+    kb("forall X: p(X). k(1). m(Y) :- k(X), Y = X + 5. :- m(Y), p(Y).").ask("k(X)", &[]).exits(4);
+}
+
+#[test]
+fn arithmetic_in_a_formula_is_named() {
+    kb("forall X: n(X) -> m(X + 1).").run(&["check"]).exits(1).warns("has no arithmetic");
+}
+
+#[test]
+fn an_assertion_is_not_derived_from_itself() {
+    kb("a : A. A <: B.").run(&["derive"]).exits(0).prints("B(a).\n");
+}

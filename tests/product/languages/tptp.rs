@@ -120,3 +120,10 @@ fn real_equality_is_not_exported_as_a_plain_predicate() {
         file.run(&["export", target, "-q", "p(b)"]).exits(1).warns("real equality");
     }
 }
+
+#[test]
+fn an_include_names_only_formulas_that_its_file_has() {
+    let file = File::new("kb.p", "include('some.ax', [a, zz]).");
+    file.sandbox.write("some.ax", "cnf(a, axiom, p).");
+    file.run(&["check"]).exits(1).warns("some.ax has no formula `zz`");
+}
