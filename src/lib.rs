@@ -99,7 +99,8 @@ impl Reasoner {
             .session
             .parse_query(query)
             .and_then(|query| self.session.answer(query, false, None));
-        let (report, view) = (self.finish(report)?, self.session.view());
+        let report = self.finish(report)?;
+        let view = self.session.view();
         let status = match &report.outcome.status {
             engine::Status::Complete => Status::Complete,
             engine::Status::Incomplete(reason) => Status::Incomplete(view.reason(reason)),

@@ -63,10 +63,12 @@ fn find(
 ) -> Result<Models, Stop> {
     // What is not shown still tells models apart.
     let whole = Problem { goal: Goal::All(problem.program.preds()), ..problem.clone() };
-    let (pipeline, mut listener) = (whole.pipeline(symbols, budget)?, Listener::default());
+    let pipeline = whole.pipeline(symbols, budget)?;
+    let mut listener = Listener::default();
     let mut closure = Closure::new(&pipeline, symbols, budget, &mut listener);
     closure.run()?;
-    let (mut models, mut is_asked) = (Models::default(), PredMap::default());
+    let mut models = Models::default();
+    let mut is_asked = PredMap::default();
     for &pred in problem.goal.preds() {
         is_asked[pred] = true;
         let mut table = Table::new(pred, closure.symbols.arity(pred));
@@ -118,11 +120,12 @@ pub fn model_without(
     if problem.options.engine == super::Engine::Backward {
         return Ok(Some(Model::default()));
     }
-    let (pipeline, mut listener) =
-        (problem.faithful().pipeline(symbols, budget)?, Listener::default());
+    let pipeline = problem.faithful().pipeline(symbols, budget)?;
+    let mut listener = Listener::default();
     let mut closure = Closure::new(&pipeline, symbols, budget, &mut listener);
     closure.run()?;
-    let (mut model, whole) = (Model::default(), matches!(problem.goal, Goal::All(_)));
+    let mut model = Model::default();
+    let whole = matches!(problem.goal, Goal::All(_));
     for &pred in
         pipeline.addresses.preds.iter().filter(|&&p| whole || pipeline.dependencies.is_open(p))
     {

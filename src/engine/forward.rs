@@ -59,14 +59,17 @@ pub fn answer(
 
 /// Finds the open atoms that are answers, and says whether there is a model.
 fn decide(closure: &mut Closure, problem: &Problem, decided: &mut Decided) -> Result<bool, Stop> {
-    let (goal, budget, mut asked) = (closure.pipeline.goal(), closure.budget, PredMap::default());
+    let goal = closure.pipeline.goal();
+    let budget = closure.budget;
+    let mut asked = PredMap::default();
     budget.enter("search");
     goal.preds().iter().for_each(|&pred| asked[pred] = true);
     let is_wanted =
         |atom: &GroundAtom| asked[atom.pred] && goal.wants(&atom.args) && !closure.is_certain(atom);
-    let (ground, wanted): (_, Vec<bool>) =
-        (&closure.ground, closure.ground.atoms.iter().map(is_wanted).collect());
-    let (brave, negates) = (problem.options.brave, closure.pipeline.program.has_negation());
+    let ground = &closure.ground;
+    let wanted: Vec<bool> = ground.atoms.iter().map(is_wanted).collect();
+    let brave = problem.options.brave;
+    let negates = closure.pipeline.program.has_negation();
     if !negates && !brave || ground.atoms.is_empty() {
         return cautious(
             ground,

@@ -16,8 +16,9 @@ pub struct Checker<'a> {
     symbols: &'a mut Symbols,
 }
 
-/// Checks that each step is an instance of its statement, whose body has been shown. An atom
-/// under `not` and a call of a built-in are taken on trust, and so is a set of instances that the SAT solver refuted.
+/// Checks that each step is an instance of its statement, whose body has been shown. An atom under
+/// `not`, a call of a built-in, a law of equality and a set of instances that the SAT solver
+/// refuted are taken on trust.
 pub fn check(proof: &Proof, program: &Program, symbols: &mut Symbols) -> Result<(), &'static str> {
     let mut clauses = FxHashMap::<_, Vec<&Clause>>::default();
     program.clauses.iter().for_each(|clause| clauses.entry(clause.place).or_default().push(clause));
@@ -39,13 +40,9 @@ fn follows<'p>(
     goal: Option<&GroundAtom>,
     known: &mut FxHashSet<&'p GroundAtom>,
 ) -> Result<(), &'static str> {
-    let applies = |step: &Inference, known: &FxHashSet<&GroundAtom>| match step
-        .body
-        .iter()
-        .all(|a| known.contains(a))
-    {
-        true => Ok(()),
-        false => Err("a step uses an atom that has not been shown"),
+    let applies = |step: &Inference, known: &FxHashSet<&GroundAtom>| {
+        let is_shown = step.body.iter().all(|atom| known.contains(atom));
+        is_shown.then_some(()).ok_or("a step uses an atom that has not been shown")
     };
     let mut added = Vec::new();
     for step in &branch.steps {

@@ -132,8 +132,8 @@ struct World {
 
 impl World {
     fn new(problem: &Problem, chosen: &[GroundAtom], certain: &[Table], symbols: &Symbols) -> Self {
-        let (dependencies, mut program) =
-            (Dependencies::of(&problem.program), problem.program.clone());
+        let dependencies = Dependencies::of(&problem.program);
+        let mut program = problem.program.clone();
         let is_settled = |head: &Atom| {
             !problem.deepens
                 && (problem.options.engine == Engine::Backward || !dependencies.is_open(head.pred))
@@ -175,8 +175,9 @@ impl World {
         symbols: &mut Symbols,
         budget: &Budget,
     ) -> Result<Miss, Stop> {
-        let (mut held, mut failing, mut left) =
-            (Vec::new(), Vec::new(), (0..clause.body.len()).collect::<Vec<_>>());
+        let mut held = Vec::new();
+        let mut failing = Vec::new();
+        let mut left = (0..clause.body.len()).collect::<Vec<_>>();
         let mut values: Vec<Option<Value>> = vec![None; clause.vars.len()];
         while let Some(at) = next_literal(clause, &left, &values, symbols) {
             let position = left.remove(at);

@@ -103,7 +103,8 @@ fn read_included(
     let tokens: Vec<Token> = grammar::tokens(&source.text).collect();
     let parser = grammar::formula();
     let mut unit = Unit::new(source.clone());
-    let (mut axioms, mut goals) = (Vec::new(), Vec::new());
+    let mut axioms = Vec::new();
+    let mut goals = Vec::new();
     // The file comes before those that it includes.
     let position = reader.units.len();
     for statement in tokens.split_inclusive(|token| token.is(".")) {
@@ -123,7 +124,8 @@ fn read_included(
                 .and_then(|()| syntax::parse(&parser, text, source, FORM))
                 .and_then(|node| {
                     if let "conjecture" | "question" = role {
-                        let (start, text) = (bytes.start, syntax::span(text));
+                        let start = bytes.start;
+                        let text = syntax::span(text);
                         goals.push(Goal { node, is_question: role == "question", start, text });
                     } else {
                         axioms.push(add_axiom(&node, bytes, &mut unit, reader.symbols)?);
@@ -160,12 +162,14 @@ fn add_axiom(
 /// The query that asks for all of the goals together.
 fn query(goals: &[Goal], start: usize, source: &Arc<Source>, symbols: &mut Symbols) -> Read<Query> {
     let mut formulas = formula::Reader::new(source, true, symbols);
-    let (mut parts, mut texts) = (Vec::new(), Vec::new());
+    let mut parts = Vec::new();
+    let mut texts = Vec::new();
     for Goal { node, is_question, text, .. } in goals {
         parts.push(goal(formulas.formula(node, None)?, *is_question));
         texts.push(source.text[text.clone()].split_whitespace().collect::<Vec<_>>().join(" "));
     }
-    let (formula, text) = (Formula::And(parts), texts.join(" & "));
+    let formula = Formula::And(parts);
+    let text = texts.join(" & ");
     Ok(formula::query(formula, formulas.names, source.place(start), text, symbols))
 }
 

@@ -115,7 +115,8 @@ impl Budget {
     /// A budget for side work, which ends after `most` or when this one does.
     pub fn portion(&self, most: Duration) -> Self {
         let left = self.timeout.map_or(most, |all| all.saturating_sub(self.started.elapsed()));
-        let (phase, before) = (self.phase.get().0, self.started.elapsed());
+        let phase = self.phase.get().0;
+        let before = self.started.elapsed();
         let watcher = self.watcher.clone().map(|watcher| -> Watcher {
             Rc::new(move |_, time, memory| watcher(phase, before + time, memory))
         });
@@ -207,7 +208,8 @@ impl Budget {
         if phase.is_empty() {
             return;
         }
-        let (mut laps, memory) = (self.laps.borrow_mut(), memory_in_use());
+        let mut laps = self.laps.borrow_mut();
+        let memory = memory_in_use();
         match laps.iter_mut().find(|lap| lap.phase == phase) {
             Some(lap) => (lap.time, lap.memory) = (lap.time + (now - since), memory),
             None => laps.push(Lap { phase, time: now - since, memory }),

@@ -76,7 +76,8 @@ impl Diagnostic {
 
 /// The candidate that `word` is most likely a slip for, if any is close.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let (lower, length) = (word.to_lowercase(), word.chars().count());
+    let lower = word.to_lowercase();
+    let length = word.chars().count();
     let allowed = if length < 3 { 0 } else { (length / 3).clamp(1, 3) };
     let similar = candidates.into_iter().filter(|other| other.len().abs_diff(word.len()) <= 8);
     let scored = similar.map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));

@@ -7,6 +7,7 @@ pub mod diagnostic;
 pub mod graph;
 pub mod knowledge;
 pub mod number;
+mod pred_map;
 pub mod source;
 pub mod symbols;
 pub mod table;
@@ -19,8 +20,9 @@ pub use clause::{Atom, Build, Clause, GroundAtom, Literal, Query, Term, Var};
 pub use diagnostic::{Diagnostic, Lint, Severity};
 pub use knowledge::{Knowledge, Statement, Unit};
 pub use number::{Fault, Number, Operator};
+pub use pred_map::PredMap;
 pub use source::{Place, Source, SourceId};
-pub use symbols::{Constant, Kind, Pred, PredMap, Role, Symbols, Value};
+pub use symbols::{Constant, Kind, Pred, Role, Symbols, Value};
 pub use table::Table;
 
 /// A text as its language read it, where that language needs it again. Only it knows the type.

@@ -196,7 +196,9 @@ impl PartialOrd for Number {
 /// How many decimal places a fraction with this denominator needs, if they end.
 fn decimal_places(bottom: &BigInt) -> Option<usize> {
     let twos = bottom.trailing_zeros().unwrap_or(0) as usize;
-    let (mut rest, mut fives, five) = (bottom >> twos, 0, BigInt::from(5));
+    let mut rest = bottom >> twos;
+    let mut fives = 0;
+    let five = BigInt::from(5);
     while rest.is_multiple_of(&five) {
         rest /= &five;
         fives += 1;

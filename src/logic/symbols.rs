@@ -2,13 +2,12 @@
 
 use std::cmp::Ordering;
 use std::hash::BuildHasher;
-use std::ops::{Index, IndexMut};
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::terms::Builtin;
-use super::{Clause, Number};
+use super::{Clause, Number, PredMap};
 
 /// A constant. Two values are the same thing exactly when they are equal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -276,7 +275,8 @@ impl Symbols {
 
     fn intern(&mut self, wanted: Constant, make: impl FnOnce(&mut Entries) -> Entry) -> Value {
         self.find(wanted).unwrap_or_else(|| {
-            let (entry, hash) = (make(&mut self.entries), short_hash(wanted));
+            let entry = make(&mut self.entries);
+            let hash = short_hash(wanted);
             let value = self.entries.push(entry);
             self.others.insert_unique(spread(hash), (value, hash), |entry| spread(entry.1));
             value
@@ -399,37 +399,5 @@ impl Symbols {
             Role::Part(whole) => Some(whole),
             _ => None,
         }
-    }
-}
-
-/// A value for every predicate; those never set have the default.
-#[derive(Clone, Default)]
-pub struct PredMap<T> {
-    values: Vec<T>,
-    unset: T,
-}
-
-impl<T> Index<Pred> for PredMap<T> {
-    type Output = T;
-
-    fn index(&self, pred: Pred) -> &T {
-        self.values.get(pred.0 as usize).unwrap_or(&self.unset)
-    }
-}
-
-impl<T: Default> IndexMut<Pred> for PredMap<T> {
-    fn index_mut(&mut self, pred: Pred) -> &mut T {
-        let index = pred.0 as usize;
-        if index >= self.values.len() {
-            self.values.resize_with(index + 1, T::default);
-        }
-        &mut self.values[index]
-    }
-}
-
-impl PredMap<bool> {
-    /// Marks `pred`, and says whether it was unmarked.
-    pub fn insert(&mut self, pred: Pred) -> bool {
-        !std::mem::replace(&mut self[pred], true)
     }
 }

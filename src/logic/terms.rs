@@ -1,5 +1,6 @@
 //! Unification and substitution on interned terms, whose variables are [`Constant::Var`]s.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::symbols::{CONS, NIL};
@@ -72,7 +73,8 @@ impl Bindings {
 
 impl Symbols {
     pub fn list(&mut self, items: &[Value], tail: Option<Value>) -> Value {
-        let (cons, tail) = (self.name(CONS), tail.unwrap_or_else(|| self.name(NIL)));
+        let cons = self.name(CONS);
+        let tail = tail.unwrap_or_else(|| self.name(NIL));
         items.iter().rev().fold(tail, |rest, &item| self.compound(cons, &[item, rest]))
     }
 
@@ -117,8 +119,9 @@ impl Symbols {
 
     /// The term and all that it holds, each distinct one once.
     pub fn subterms(&self, term: Value) -> Vec<Value> {
-        let (mut all, mut seen, mut pending) =
-            (Vec::new(), rustc_hash::FxHashSet::default(), vec![term]);
+        let mut all = Vec::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![term];
         while let Some(next) = pending.pop() {
             if seen.insert(next) {
                 all.push(next);

@@ -33,7 +33,8 @@ impl Substitution {
 /// Replaces the body atom at `position` by the body of `definition`, if it unifies with its head.
 /// The result keeps the place of `clause`, and its variables' names where it can.
 pub fn resolve(clause: &Clause, position: usize, definition: &Clause) -> Option<Clause> {
-    let (goal, head) = (clause.body[position].atom()?, definition.definite_head()?);
+    let goal = clause.body[position].atom()?;
+    let head = definition.definite_head()?;
     let offset = clause.vars.len();
     let apart = |term: Term| term.var().map_or(term, |var| Term::Var(var + offset as Var));
     let mut substitution = Substitution::new(offset + definition.vars.len());
@@ -63,7 +64,8 @@ pub fn resolve(clause: &Clause, position: usize, definition: &Clause) -> Option<
 /// The clause with the constants of `goal` put in for the variables of one of its heads, if the
 /// two can match.
 pub fn instantiate(clause: &Clause, head: usize, goal: &Atom) -> Option<Clause> {
-    let (head, mut substitution) = (&clause.heads[head], Substitution::new(clause.vars.len()));
+    let head = &clause.heads[head];
+    let mut substitution = Substitution::new(clause.vars.len());
     let mut pairs = head.args.iter().zip(&goal.args).filter(|pair| pair.1.constant().is_some());
     let matches =
         head.pred == goal.pred && pairs.all(|(&own, &given)| substitution.unify(given, own));

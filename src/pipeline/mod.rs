@@ -68,7 +68,8 @@ struct Analysis {
 
 impl Analysis {
     fn of(program: &Program, symbols: &mut Symbols, budget: &Budget) -> Result<Self, Stop> {
-        let (dependencies, approx) = (Dependencies::of(program), approx::approximate(program));
+        let dependencies = Dependencies::of(program);
+        let approx = approx::approximate(program);
         let support = support::support(program, &approx, symbols, budget)?;
         let estimates = Estimates::of(program, &support, &dependencies);
         Ok(Self { dependencies, approx, support, estimates })

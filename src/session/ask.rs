@@ -169,7 +169,9 @@ impl Session {
     }
 
     pub(super) fn ask(&mut self, query: Query, brave: bool) -> Done {
-        let (mut doc, filter, mut trace) = (Doc::default(), self.trace.clone(), Trace::default());
+        let mut doc = Doc::default();
+        let filter = self.trace.clone();
+        let mut trace = Trace::default();
         let report =
             self.answer(query, brave, filter.as_ref().map(|_| &mut trace as &mut dyn Observer))?;
         if let Some(filter) = filter {
@@ -184,7 +186,8 @@ impl Session {
         if self.settings.format == Format::Table {
             return self.view().answers(report);
         }
-        let (mut text, mut doc) = (Vec::new(), Doc::default());
+        let mut text = Vec::new();
+        let mut doc = Doc::default();
         let _ = self.view().write_answers(&mut text, report, self.settings.format);
         String::from_utf8_lossy(&text)
             .lines()
@@ -268,7 +271,8 @@ impl Session {
 
     /// The atoms that follow and were not stated.
     pub fn derive(&mut self) -> Done<(Outcome, Option<Clash>)> {
-        let (mut problem, budget) = (self.problem(None)?, self.budget());
+        let mut problem = self.problem(None)?;
+        let budget = self.budget();
         problem.options.count_only = false;
         let mut outcome = self.solve(&problem, None, &budget)?;
         let mut stated = PredMap::<FxHashSet<&[Value]>>::default();

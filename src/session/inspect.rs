@@ -12,7 +12,8 @@ use crate::view::{Doc, dim};
 
 impl Session {
     pub(super) fn list(&mut self, argument: &str) -> Done {
-        let (preds, mut doc) = (self.named(argument), Doc::default());
+        let preds = self.named(argument);
+        let mut doc = Doc::default();
         if !argument.is_empty() && preds.is_empty() {
             return refuse(
                 format!("nothing defines `{argument}`"),

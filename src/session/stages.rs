@@ -100,7 +100,8 @@ impl Session {
                 "try `:load startup.psoa`",
             ),
             (Show::Psoa(Some(passes)), _) => {
-                let (knowledge, old) = (&self.state.knowledge, self.settings.old_psoa);
+                let knowledge = &self.state.knowledge;
+                let old = self.settings.old_psoa;
                 let lines = psoa::stage(*passes, knowledge, query, old, &mut self.symbols);
                 Ok(translation::psoa(&self.view(), stage.summary, &lines))
             }

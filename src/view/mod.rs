@@ -2,6 +2,7 @@
 
 pub mod answers;
 pub mod diagnostics;
+mod event;
 pub mod highlight;
 pub mod html;
 pub mod knowledge;

@@ -41,8 +41,8 @@ impl View<'_> {
     }
 
     fn model_line(&self, number: usize, choices: &[&Choice], shares: bool) -> Line {
-        let (whole, nothing) =
-            (joined(choices), dim(if shares { "nothing more" } else { "no atom is true" }));
+        let whole = joined(choices);
+        let nothing = dim(if shares { "nothing more" } else { "no atom is true" });
         line![
             heading(format!("Model {number}: ")),
             if whole.atoms.is_empty() { nothing } else { Line::default() },
@@ -57,7 +57,8 @@ impl View<'_> {
 
     pub fn models(&self, models: &Models) -> Doc {
         let shared = self.shared_line(models);
-        let (mut doc, shares) = (shared.clone().map(Doc::of).unwrap_or_default(), shared.is_some());
+        let mut doc = shared.clone().map(Doc::of).unwrap_or_default();
+        let shares = shared.is_some();
         let mut listed = models.iter().enumerate().skip(self.page.skip);
         listed
             .by_ref()

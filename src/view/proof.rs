@@ -27,13 +27,12 @@ struct Drawer<'a, 'p> {
 
 impl View<'_> {
     pub fn proof(&self, proof: &Proof, query: &str) -> Node {
-        let (steps, shown, quoted) = Default::default();
         let room = self.page.end().saturating_mul(3);
         let mut drawer = Drawer {
             view: self,
-            steps,
-            shown,
-            quoted,
+            steps: FxHashMap::default(),
+            shown: FxHashSet::default(),
+            quoted: FxHashSet::default(),
             goal: proof.goal.as_ref(),
             query,
             room,
@@ -297,7 +296,8 @@ impl<'p> Drawer<'_, 'p> {
     }
 
     fn together(&self, opening: Line, steps: &[Inference], minimal: bool) -> Node {
-        let (view, page) = (self.view, self.view.page);
+        let view = self.view;
+        let page = self.view.page;
         let instance = |step: &Inference| Node::leaf(view.inference(step));
         let mut children: Vec<Node> =
             steps.iter().skip(page.skip).take(page.take).map(instance).collect();

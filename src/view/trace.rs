@@ -3,10 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::picture::{Frame, Picture, Player, grid};
-use super::{Block, Doc, LAWS, Line, Node, Style, View, code, count, dim, heading, line, styled};
-use crate::engine::{Attempt, Event, Instance, Observer, Port};
-use crate::lang::formula::is_equals;
-use crate::logic::{Clause, GroundAtom, Literal, Pred, Symbols};
+use super::{Block, Doc, Node, Style, View, count, dim, heading, line, styled};
+use crate::engine::{Event, Observer, Port};
+use crate::logic::{GroundAtom, Pred, Symbols};
 use crate::pipeline::Pipeline;
 
 /// Later events are not kept, so that tracing a large run costs little.
@@ -155,117 +154,6 @@ impl<'t> State<'t> {
 }
 
 impl View<'_> {
-    fn with_bindings(&self, instance: &Instance) -> Line {
-        let clause = &instance.clause;
-        let names = self.writer(clause).names;
-        let is_named = |&var: &usize| {
-            self.symbols.text(clause.vars[var]) != "_"
-                && clause.terms().any(|term| term.var() == Some(var as u32))
-        };
-        let binding = |var: usize| format!("{}={}", names[var], self.value(instance.values[var]));
-        let pairs = (0..names.len()).filter(is_named).map(binding).collect::<Vec<_>>().join(", ");
-        match instance.place {
-            None if self.is_law(&instance.clause) => LAWS.into(),
-            _ if pairs.is_empty() => self.origin(instance).into(),
-            _ => line![self.origin(instance), " with ", code(pairs)],
-        }
-    }
-
-    fn is_law(&self, clause: &Clause) -> bool {
-        clause.atoms().any(|atom| is_equals(atom.pred, self.symbols))
-    }
-
-    fn origin(&self, instance: &Instance) -> String {
-        match instance.place {
-            Some(place) => self.knowledge.cite(place),
-            None if self.is_law(&instance.clause) => LAWS.into(),
-            None => "a helper clause".into(),
-        }
-    }
-
-    fn ground_instance(&self, instance: &Instance) -> Line {
-        let values: Vec<_> = instance.values.iter().copied().map(Some).collect();
-        let mut clause = instance.clause.under(&values);
-        clause.body.retain(|literal| !matches!(literal, Literal::Build(_)));
-        self.code(self.writer(&clause).clause(&clause))
-    }
-
-    fn heads(&self, instance: &Instance) -> Line {
-        Line::join(instance.clause.heads.iter().map(|head| self.atom(&instance.atom(head))), " or ")
-    }
-
-    fn truth(&self, atom: &GroundAtom, truth: bool) -> Line {
-        line![self.atom(atom), if truth { "" } else { " is false" }]
-    }
-
-    pub fn event(&self, event: &Event) -> Line {
-        let bit =
-            |bit: &Option<u64>| dim(bit.map(|bit| format!("  sets bit {bit}")).unwrap_or_default());
-        let word = |word: &str| styled(Style::Keyword, format!("{word} "));
-        let list = |atoms: &[GroundAtom], empty: &str| {
-            if atoms.is_empty() { empty.into() } else { self.atoms(atoms, " ") }
-        };
-        match event {
-            Event::Fact { atom, bit: at, .. } => line![word("fact"), self.atom(atom), bit(at)],
-            Event::Derived { atom, by, bit: at } => {
-                line![word("fire"), self.with_bindings(by), ": ", self.atom(atom), bit(at)]
-            }
-            Event::Open(instance) => {
-                line![word("open"), self.origin(instance), ": ", self.ground_instance(instance)]
-            }
-            Event::Component { number, atoms, clauses } => heading(format!(
-                "component {number}: {}, {}",
-                count(*atoms, "atom"),
-                count(*clauses, "open instance")
-            )),
-            Event::Forced { atom, truth, by } => {
-                line![word("force"), self.truth(atom, *truth), ", by ", self.with_bindings(by)]
-            }
-            Event::Split(instance) => {
-                line![word("split"), self.heads(instance), ", by ", self.with_bindings(instance)]
-            }
-            Event::Case { atom, truth } => line![word("case"), self.truth(atom, *truth)],
-            Event::Closed(instance) => line![
-                styled(Style::Bad, "closed: "),
-                "this violates ",
-                self.with_bindings(instance)
-            ],
-            Event::Model(atoms) => line![
-                styled(Style::Good, "model: "),
-                "the atoms set above, and ",
-                list(atoms, "no others")
-            ],
-            Event::Candidates(atoms) => line![word("candidates left:"), list(atoms, "none")],
-            Event::Suppose(atom) => line![word("suppose"), self.truth(atom, false)],
-            Event::Entailed(atom) => {
-                line![styled(Style::Good, "answer: "), "no model lacks ", self.atom(atom)]
-            }
-            Event::Settled { atom, truth: Some(truth) } => {
-                line![word("force"), self.truth(atom, *truth), ", in the well-founded model"]
-            }
-            Event::Settled { atom, truth: None } => {
-                line![styled(Style::Warning, "undefined: "), self.atom(atom)]
-            }
-            Event::Assume(atoms) => line![word("assume"), list(atoms, "nothing")],
-            Event::Used { atom, .. } => line![word("fact"), self.atom(atom)],
-            Event::Resolve(step) => self.resolution(step),
-            Event::Attempt(attempt) => heading(attempt_in_words(*attempt)),
-            Event::NoModel => {
-                line![styled(Style::Bad, "closed: "), "these instances have no model"]
-            }
-            Event::FiniteModel(atoms) => {
-                line![styled(Style::Good, "model: "), list(atoms, "no atom is true")]
-            }
-            Event::HandOver => {
-                line![word("hand over:"), "the SAT solver CaDiCaL searches this component"]
-            }
-        }
-    }
-
-    pub fn indented_event(&self, (depth, event): &(usize, Event)) -> Line {
-        line![" ".repeat(2 * (*depth).min(20)), self.event(event)]
-    }
-
     pub fn trace(&self, trace: &Trace, filter: &Filter, pipeline: Option<&Pipeline>) -> Doc {
         let panels =
             pipeline.map(|pipeline| grid::of(self, pipeline, &|_| None)).unwrap_or_default();
@@ -274,7 +162,10 @@ impl View<'_> {
             .flat_map(|panel| panel.cells.iter().flatten())
             .map(|cell| &cell.atom)
             .collect();
-        let (mut state, mut frames, mut admitted, mut nodes) = (State::default(), Vec::new(), 0, 0);
+        let mut state = State::default();
+        let mut frames = Vec::new();
+        let mut admitted = 0;
+        let mut nodes = 0;
         // Steps are short, so a page takes more of them.
         let shown = self.page.skip.saturating_mul(5)..self.page.end().saturating_mul(5);
         for entry in &trace.0 {
@@ -354,7 +245,8 @@ impl View<'_> {
         if let Some((_, Event::Resolve(step))) = trace.0[..steps].last() {
             return self.resolution_state(step);
         }
-        let (mut state, mut doc) = (State::default(), Doc::default());
+        let mut state = State::default();
+        let mut doc = Doc::default();
         trace.0[..steps].iter().for_each(|entry| state.apply(entry));
         let truths = state.truths();
         doc.0.extend(pipeline.map(|p| {
@@ -374,16 +266,6 @@ impl View<'_> {
             ]);
         }
         doc
-    }
-}
-
-fn attempt_in_words(attempt: Attempt) -> String {
-    match attempt {
-        Attempt::Terms { depth, equality } => {
-            let things = depth.map_or("the constants".into(), |d| format!("terms up to depth {d}"));
-            format!("try {things}{}", if equality { ", two of which may be equal" } else { "" })
-        }
-        Attempt::Finite { things } => format!("try a model of {}", count(things, "thing")),
     }
 }
 

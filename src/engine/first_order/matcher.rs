@@ -76,7 +76,8 @@ impl Matcher<'_> {
                 return Ok(());
             }
         }
-        let (index, ground) = (self.index, self.ground);
+        let index = self.index;
+        let ground = self.ground;
         let atoms = left.iter().enumerate().filter_map(|(at, &position)| {
             clause.body[position].atom().map(|atom| (at, atom, index.candidates(atom, &values)))
         });

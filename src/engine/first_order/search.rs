@@ -86,7 +86,8 @@ impl<'a, 'l> Search<'a, 'l> {
 
     fn take_turns(&mut self, budget: &Budget) -> Result<Status, Stop> {
         let mut methods = self.subject.methods(self.deepest, self.symbols);
-        let (mut round, mut work) = (0, FIRST_TURN);
+        let mut round = 0;
+        let mut work = FIRST_TURN;
         let ends_by_itself = self.subject.signature.functors.is_empty() && methods.len() == 1;
         while !methods.is_empty() && (round < ROUNDS || budget.has_time_limit()) {
             // At first no method goes far, so that an easy problem has a short search.

@@ -55,7 +55,8 @@ impl<'a> Printer<'a> {
                 Step::Range { .. } | Step::Changed { .. } | Step::Bits(_) | Step::Scan { .. }
             )
         };
-        let (mut witness_depth, cuts) = (None, nest.steps.iter().skip(nest.witness).any(loops));
+        let mut witness_depth = None;
+        let cuts = nest.steps.iter().skip(nest.witness).any(loops);
         for (at, step) in nest.steps.iter().enumerate() {
             witness_depth =
                 witness_depth.or((cuts && at == nest.witness).then_some(self.code.depth));
@@ -108,7 +109,8 @@ impl<'a> Printer<'a> {
             Step::Changed { access, binds } => self.changed_rows(access, binds),
             Step::Scan { access, binds, source } => self.scan(access, binds, *source),
             Step::Bits(row) => {
-                let (word, at) = (self.row(row), self.at);
+                let word = self.row(row);
+                let at = self.at;
                 self.code.open(format!("for (uint32_t w{at} = from{at}; w{at} < to{at}; w{at}++)"));
                 self.code.open(format!("for (word m{at} = {word}; m{at}; m{at} &= m{at} - 1)"));
                 self.bind(row.var, true, format!("64 * w{at} + lowest_bit(m{at})"));
@@ -165,7 +167,8 @@ impl<'a> Printer<'a> {
     }
 
     fn range(&mut self, var: &str, set: &SymbolSet) {
-        let (hull, at) = (set.hull(), self.at);
+        let hull = set.hull();
+        let at = self.at;
         let all =
             format!("for (symbol {var} = {}; {var} <= {}; {var}++)", hull.start, hull.end - 1);
         match set.runs() {
@@ -241,7 +244,9 @@ impl<'a> Printer<'a> {
 
     /// Declares the row's sources and its span of words, and gives the expression for one word.
     fn row(&mut self, row: &Row) -> String {
-        let (at, mut terms, mut exist) = (self.at, Vec::new(), Vec::new());
+        let at = self.at;
+        let mut terms = Vec::new();
+        let mut exist = Vec::new();
         for (index, access) in row.with.iter().chain(&row.without).enumerate() {
             let start = format!("row{at}_{index}");
             self.code.line(format!("int64_t {start} = {};", self.row_start(access)));

@@ -53,52 +53,39 @@ impl Names {
 
     /// The value of a column in the wide relation's row number `row`.
     pub fn of_row(&mut self, grid: &Grid, column: usize, row: &str) -> String {
-        let (rows, set) = (
-            grid.columns[column].stride / (64 * grid.words().len() as u64),
-            &grid.columns[column].set,
-        );
+        let rows = grid.columns[column].stride / (64 * grid.words().len() as u64);
+        let set = &grid.columns[column].set;
         self.member(set, &format!("{row} / {rows} % {}", set.len()))
     }
 }
 
 pub fn declare(plan: &Plan, relation: Rel, names: &mut Names, symbols: &Symbols, code: &mut Code) {
-    let (this, name) = (&plan.relations[relation], names.relations[relation].clone());
+    let this = &plan.relations[relation];
+    let name = names.relations[relation].clone();
     let args: Vec<String> = (0..this.arity).map(|column| format!("a{column}")).collect();
-    let (head, list, tuple) = (parameters(&args), args.join(", "), text::tuple(&args));
-    let (signature, tracked) =
-        (write::signature(symbols, this.pred), u8::from(!this.triggers.is_empty()));
+    let head = parameters(&args);
+    let list = args.join(", ");
+    let tuple = text::tuple(&args);
+    let signature = write::signature(symbols, this.pred);
+    let tracked = u8::from(!this.triggers.is_empty());
     code.line("");
-    let (fields, has, add) = match this.layout.grid() {
-        None => {
-            code.comment(&format!("{signature}: sparse"));
-            (
-                String::new(),
-                format!("position_of(&{name}, {tuple}) != NONE"),
-                format!("add_sparse(&{name}, {tuple})"),
-            )
+    let mut fields = String::new();
+    let mut has = format!("position_of(&{name}, {tuple}) != NONE");
+    let mut add = format!("add_sparse(&{name}, {tuple})");
+    if let Some(grid) = this.layout.grid() {
+        code.comment(&format!("{signature}: bits {} to {}", grid.base, grid.base + grid.bits - 1));
+        address_function(&format!("{name}_bit"), grid, None, names, code);
+        let address = format!("{name}_bit({list})");
+        has = format!("is_set({address})");
+        add = format!("add_packed(&{name}, {address}, {tuple})");
+        if grid.row.is_some() {
+            address_function(&format!("{name}_row"), grid, grid.row, names, code);
+            fields = format!("{}, .tracked = {tracked}", row_fields(grid));
+            add = format!("add_wide(&{name}, {address})");
         }
-        Some(grid) => {
-            code.comment(&format!(
-                "{signature}: bits {} to {}",
-                grid.base,
-                grid.base + grid.bits - 1
-            ));
-            let address = format!("{name}_bit({list})");
-            address_function(&format!("{name}_bit"), grid, None, names, code);
-            let has = format!("is_set({address})");
-            if grid.row.is_none() {
-                (String::new(), has, format!("add_packed(&{name}, {address}, {tuple})"))
-            } else {
-                address_function(&format!("{name}_row"), grid, grid.row, names, code);
-                let (words, first) = (grid.words().len() as u64, grid.base / 64);
-                let rows = grid.bits / 64 / words;
-                let fields = format!(
-                    ", .first_word = {first}, .rows = {rows}, .row_words = {words}, .tracked = {tracked}"
-                );
-                (fields, has, format!("add_wide(&{name}, {address})"))
-            }
-        }
-    };
+    } else {
+        code.comment(&format!("{signature}: sparse"));
+    }
     code.line(format!("DATA relation {name} = {{.arity = {}{fields}}};", this.arity));
     code.line(format!("HELPER int {name}_has({head}) {{ return {has}; }}"));
     code.line(format!("HELPER void {name}_add({head}) {{ {add}; }}"));
@@ -113,7 +100,13 @@ pub fn declare(plan: &Plan, relation: Rel, names: &mut Names, symbols: &Symbols,
     }
 }
 
-pub fn parameters(names: &[String]) -> String {
+fn row_fields(grid: &Grid) -> String {
+    let words = grid.words().len() as u64;
+    let rows = grid.bits / 64 / words;
+    format!(", .first_word = {}, .rows = {rows}, .row_words = {words}", grid.base / 64)
+}
+
+fn parameters(names: &[String]) -> String {
     let typed: Vec<String> = names.iter().map(|name| format!("symbol {name}")).collect();
     if typed.is_empty() { "void".into() } else { typed.join(", ") }
 }

@@ -64,7 +64,8 @@ fn build_and_run(
         command.stdout(File::create(path("out"))?).stderr(File::create(path("log"))?),
         budget,
     )?;
-    let (mut outcome, log) = (Outcome::default(), fs::read_to_string(path("log"))?);
+    let mut outcome = Outcome::default();
+    let log = fs::read_to_string(path("log"))?;
     match exit.code() {
         Some(0) => {}
         Some(4) => return Ok(Outcome::of(Status::Inconsistent)),
@@ -106,7 +107,8 @@ fn compile(source: &Path, solver: &Path, log: &Path, budget: &Budget) -> Result<
 /// Runs a program under the budget's limits of time and memory.
 fn wait(command: &mut Command, budget: &Budget) -> Result<ExitStatus, Failure> {
     let mut child = command.stdin(Stdio::null()).spawn()?;
-    let (mut system, pid) = (sysinfo::System::new().ok(), sysinfo::Pid::from_u32(child.id()));
+    let mut system = sysinfo::System::new().ok();
+    let pid = sysinfo::Pid::from_u32(child.id());
     loop {
         let exit = child.try_wait()?;
         let size = system.as_mut().and_then(|system| {

@@ -69,10 +69,10 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     syntax::tokens(text, syntax::comment_length, next)
 }
 
-/// In TPTP a quantifier takes one unit; in `.qa` it reaches as far right as it can. A role
-/// restriction always takes one unit.
-pub fn formula<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
-    let term = recursive(|term| {
+type Part<'s> = Boxed<'s, 's, Tokens<'s>, Node<'s>, Extra>;
+
+fn term<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
+    recursive(|term| {
         let arguments =
             term.separated_by(sign(",")).at_least(1).collect().delimited_by(sign("("), sign(")"));
         let name = class(&[Class::Word, Class::Variable, Class::Number, Class::Text])
@@ -81,67 +81,73 @@ pub fn formula<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
             name.then(arguments.or_not()).map(|(name, args): (Token, Option<Vec<Node>>)| {
                 name.tree(Tag::Term, args.unwrap_or_default())
             });
-        plain.then(sign("⁻").or_not()).map(|(role, inverse): (Node, Option<Token>)| {
-            inverse.map_or(role.clone(), |mark| mark.tree(Tag::Inverse, vec![role]))
+        plain.then(sign("⁻").or_not()).map(|(role, mark): (Node, Option<Token>)| match mark {
+            Some(mark) => mark.tree(Tag::Inverse, vec![role]),
+            None => role,
         })
+    })
+}
+
+fn joined<'s>((left, right): (Node<'s>, Option<(Token<'s>, Node<'s>)>)) -> Node<'s> {
+    match right {
+        Some((operator, right)) => operator.tree(Tag::Connective, vec![left, right]),
+        None => left,
+    }
+}
+
+fn quantified<'s>(((word, binders), inner): ((Token<'s>, Vec<Node<'s>>), Node<'s>)) -> Node<'s> {
+    word.tree(Tag::Quantifier, binders.into_iter().chain([inner]).collect())
+}
+
+/// A formula without a connective between its parts. In TPTP a quantifier takes one such unit; in
+/// `.qa` it reaches as far right as it can. A role restriction always takes one unit.
+fn unit<'s>(formula: Part<'s>) -> Part<'s> {
+    let variables = class(&[Class::Variable])
+        .map(|name: Token<'s>| name.tree(Tag::Term, Vec::new()))
+        .separated_by(sign(","))
+        .at_least(1)
+        .collect::<Vec<Node>>();
+    let unit = recursive(|unit| {
+        let negation = one_of_signs(NOT)
+            .then(unit.clone())
+            .map(|(not, inner): (Token<'s>, Node<'s>)| not.tree(Tag::Connective, vec![inner]));
+        let of_tptp = one_of_signs(&["!", "?"])
+            .then(variables.clone().delimited_by(sign("["), sign("]")))
+            .then_ignore(sign(":"))
+            .then(unit.clone());
+        let of_qa = one_of_signs(QUANTIFIERS)
+            .then(variables)
+            .then_ignore(one_of_signs(&[":", "."]).or_not())
+            .then(formula.clone());
+        let restriction = one_of_signs(QUANTIFIERS)
+            .then(term().map(|role| vec![role]))
+            .then_ignore(sign("."))
+            .then(unit);
+        let comparison = one_of_signs(COMPARISONS).then(term()).or(sign(":").then(formula.clone()));
+        choice((
+            negation,
+            choice((of_tptp, of_qa, restriction)).map(quantified),
+            formula.delimited_by(sign("("), sign(")")),
+            term().then(comparison.or_not()).map(joined),
+        ))
     });
+    unit.boxed()
+}
+
+/// Parts with these signs between them are one flat node, so a long chain is no deep tree.
+fn chain<'s>(part: Part<'s>, signs: &'static [&'static str]) -> Part<'s> {
+    let rest = one_of_signs(signs).then(part.clone()).repeated().collect();
+    let flat = |(first, rest): (Node<'s>, Vec<(Token<'s>, Node<'s>)>)| {
+        let Some(&(operator, _)) = rest.first() else { return first };
+        let others = rest.into_iter().map(|(_, part)| part);
+        operator.tree(Tag::Connective, std::iter::once(first).chain(others).collect())
+    };
+    part.then(rest).map(flat).boxed()
+}
+
+pub fn formula<'s>() -> impl Parser<'s, Tokens<'s>, Node<'s>, Extra> + Clone {
     recursive(|formula| {
-        let joined = |(left, right): (Node<'s>, Option<(Token<'s>, Node<'s>)>)| match right {
-            Some((operator, right)) => operator.tree(Tag::Connective, vec![left, right]),
-            None => left,
-        };
-        let quantified = |((word, binders), inner): ((Token<'s>, Vec<Node<'s>>), Node<'s>)| {
-            word.tree(Tag::Quantifier, binders.into_iter().chain([inner]).collect())
-        };
-        let variables = class(&[Class::Variable])
-            .map(|name: Token<'s>| name.tree(Tag::Term, Vec::new()))
-            .separated_by(sign(","))
-            .at_least(1)
-            .collect::<Vec<Node>>();
-        let unit = recursive(|unit| {
-            let comparison =
-                one_of_signs(COMPARISONS).then(term.clone()).or(sign(":").then(formula.clone()));
-            choice((
-                one_of_signs(NOT).then(unit.clone()).map(|(not, inner): (Token<'s>, Node<'s>)| {
-                    not.tree(Tag::Connective, vec![inner])
-                }),
-                one_of_signs(&["!", "?"])
-                    .then(variables.clone().delimited_by(sign("["), sign("]")))
-                    .then_ignore(sign(":"))
-                    .then(unit.clone())
-                    .map(quantified),
-                one_of_signs(QUANTIFIERS)
-                    .then(variables)
-                    .then_ignore(one_of_signs(&[":", "."]).or_not())
-                    .then(formula.clone())
-                    .map(quantified),
-                one_of_signs(QUANTIFIERS)
-                    .then(term.clone().map(|role| vec![role]))
-                    .then_ignore(sign("."))
-                    .then(unit)
-                    .map(quantified),
-                formula.clone().delimited_by(sign("("), sign(")")),
-                term.clone().then(comparison.or_not()).map(joined),
-            ))
-            .boxed()
-        });
-        let chain = |part: Boxed<'s, 's, Tokens<'s>, Node<'s>, Extra>, signs| {
-            let rest =
-                one_of_signs(signs).then(part.clone()).repeated().collect::<Vec<(Token, Node)>>();
-            part.then(rest).map(|(first, rest): (Node<'s>, Vec<(Token<'s>, Node<'s>)>)| match rest
-                .first()
-                .map(|pair| pair.0)
-            {
-                Some(operator) => operator.tree(
-                    Tag::Connective,
-                    std::iter::once(first).chain(rest.into_iter().map(|pair| pair.1)).collect(),
-                ),
-                None => first,
-            })
-        };
-        chain(chain(unit.boxed(), AND).boxed(), OR)
-            .then(one_of_signs(ARROWS).then(formula).or_not())
-            .map(joined)
-            .boxed()
+        let conjunction = chain(unit(formula.clone().boxed()), AND);
+        chain(conjunction, OR).then(one_of_signs(ARROWS).then(formula).or_not()).map(joined)
     })
 }

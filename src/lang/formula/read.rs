@@ -104,7 +104,8 @@ impl<'a> Reader<'a> {
 
     /// With a `subject`, the tree is a concept.
     pub fn formula(&mut self, node: &Node, subject: Option<&Term>) -> Read<Formula> {
-        let (token, children) = (node.token, &node.children[..]);
+        let token = node.token;
+        let children = &node.children[..];
         match (node.tag, token.text, subject) {
             (Tag::Term, "⊤" | "$true", _) | (Tag::Term, "top", Some(_)) => {
                 Ok(Formula::And(Vec::new()))

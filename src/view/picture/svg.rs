@@ -161,17 +161,16 @@ impl TreeDrawer<'_> {
 
 fn draw_graph(graph: &Graph, canvas: &mut Canvas) {
     let top_layer = graph.vertices.iter().map(|vertex| vertex.layer).max().unwrap_or(0);
-    let (mut edges, mut places) = (vec![3.0 * GAP; top_layer + 1], Vec::new());
+    let mut edges = vec![3.0 * GAP; top_layer + 1];
+    let mut places = Vec::new();
     for vertex in &graph.vertices {
         let lines: Vec<String> = [&vertex.label, &vertex.note]
             .into_iter()
             .filter(|text| !text.is_empty())
             .cloned()
             .collect();
-        let (width, corner) = (
-            box_size(&lines).0,
-            (edges[vertex.layer], 3.0 * GAP + 104.0 * (top_layer - vertex.layer) as f64),
-        );
+        let width = box_size(&lines).0;
+        let corner = (edges[vertex.layer], 3.0 * GAP + 104.0 * (top_layer - vertex.layer) as f64);
         canvas.boxed(corner, (width, 44.0), &lines);
         places.push((corner.0 + width / 2.0, corner.1));
         edges[vertex.layer] += width + 3.0 * GAP;
@@ -220,10 +219,8 @@ fn draw_panel(panel: &Panel, canvas: &mut Canvas) {
     };
     let left = (2.0 * GAP + widest(&mut panel.rows.iter().chain([&panel.title]))).max(90.0);
     let bits: Vec<String> = panel.cells.iter().flatten().map(|cell| cell.bit.to_string()).collect();
-    let (width, top) = (
-        widest(&mut panel.columns.iter().chain(&bits)).max(24.0) + 12.0,
-        canvas.height + 2.0 * GAP,
-    );
+    let width = widest(&mut panel.columns.iter().chain(&bits)).max(24.0) + 12.0;
+    let top = canvas.height + 2.0 * GAP;
     canvas.text((GAP, top), "start", "title", &panel.title);
     panel.columns.iter().zip(0..).for_each(|(name, at)| {
         canvas.text((left + width * (f64::from(at) + 0.5), top), "middle", "", name)

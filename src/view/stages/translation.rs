@@ -31,10 +31,8 @@ pub fn psoa(view: &View, summary: &str, lines: &[(Option<Place>, String)]) -> Do
 
 pub fn prolog(view: &View, text: &str) -> Doc {
     let is_clause = |line: &&str| !line.is_empty() && !line.starts_with(['%', ':']);
-    let (mut doc, clauses) = (
-        Doc::of(heading("The mapping to Prolog")),
-        text.lines().take_while(|line| !line.starts_with("answer([")).filter(is_clause),
-    );
+    let mut doc = Doc::of(heading("The mapping to Prolog"));
+    let clauses = text.lines().take_while(|line| !line.starts_with("answer([")).filter(is_clause);
     view.table(&mut doc, clauses.clone().count(), clauses, |clause| vec![vec![code(clause)]]);
     doc
 }
@@ -47,10 +45,8 @@ pub enum Form {
 }
 
 pub fn formulas(view: &View, form: Form, summary: &str, query: Option<&Query>) -> Doc {
-    let (mut doc, all) = (
-        Doc::of(heading(format!("The {summary}"))),
-        formula::all(view.knowledge, query).collect::<Vec<_>>(),
-    );
+    let mut doc = Doc::of(heading(format!("The {summary}")));
+    let all = formula::all(view.knowledge, query).collect::<Vec<_>>();
     let clauses =
         || view.knowledge.clauses().chain(query.into_iter().flat_map(|query| &query.helpers));
     view.table(&mut doc, all.len(), all.into_iter(), |stages| {
