@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Engine, Problem, Refusal, Semantics, backward, first_order};
-use crate::logic::{Clause, Role, Symbols};
+use crate::logic::{Atom, Clause, Role, Symbols, Term};
 use crate::pipeline::{Dependencies, Program};
 
 fn refuse<T>(clause: Option<&Clause>, message: &str, help: &'static str) -> Result<T, Refusal> {
@@ -31,14 +31,46 @@ fn has_negative_loop(program: &Program) -> bool {
     program.has_negation() && Dependencies::of(program).negative_loops().next().is_some()
 }
 
+/// The body atoms that depend on the clause's own head.
+fn recursive_calls<'c>(
+    clause: &'c Clause,
+    dependencies: &'c Dependencies,
+) -> impl Iterator<Item = &'c Atom> {
+    let own = clause.heads.first().and_then(|head| dependencies.index(head.pred));
+    clause.body_atoms().filter(move |atom| own.is_some() && dependencies.index(atom.pred) == own)
+}
+
+/// Whether each function term of the clause is, or lies inside, an argument of a body atom.
+fn only_takes_apart(clause: &Clause) -> bool {
+    let mut met: Vec<Term> = clause.body_atoms().flat_map(|atom| atom.args.clone()).collect();
+    let mut left: Vec<_> = clause.builds().collect();
+    while let Some(at) = left.iter().position(|build| met.contains(&build.whole)) {
+        met.extend_from_slice(&left.swap_remove(at).parts);
+    }
+    left.is_empty()
+}
+
+/// Whether goals would grow without end though the facts cannot, as in `p(X) :- p(f(X)).`
+fn only_goals_grow(program: &Program) -> bool {
+    if find(program, builds).is_none() || program.has_arithmetic() {
+        return false;
+    }
+    let dependencies = Dependencies::of(program);
+    let wraps_its_call = |clause: &Clause| {
+        recursive_calls(clause, &dependencies)
+            .any(|call| clause.builds().any(|build| call.args.contains(&build.whole)))
+    };
+    let grows_facts = |clause: &Clause| {
+        recursive_calls(clause, &dependencies).next().is_some() && !only_takes_apart(clause)
+    };
+    find(program, wraps_its_call).is_some() && find(program, grows_facts).is_none()
+}
+
 /// Whether the terms that the clauses build have a greatest depth: no term comes back round to the
 /// clause that built it, and no variable ranges over all terms.
 fn terms_end(program: &Program, symbols: &Symbols) -> bool {
     let dependencies = Dependencies::of(program);
-    let recurs = |clause: &Clause| {
-        let own = clause.heads.first().and_then(|head| dependencies.index(head.pred));
-        own.is_some() && clause.body_atoms().any(|atom| dependencies.index(atom.pred) == own)
-    };
+    let recurs = |clause: &Clause| recursive_calls(clause, &dependencies).next().is_some();
     !has_unbound_variable(program, symbols)
         && find(program, |clause| builds(clause) && recurs(clause)).is_none()
 }
@@ -144,6 +176,8 @@ impl Problem {
             (Engine::Models, "a disjunction needs reasoning by cases")
         } else if (self.is_two_valued() || strict && !any_term) && has_negative_loop(relevant) {
             (Engine::Models, "there is a loop through `not`")
+        } else if !has_unbound_variable(relevant, symbols) && only_goals_grow(relevant) {
+            (Engine::Models, "a recursion takes terms apart, so its goals would grow without end")
         } else if find(relevant, builds).is_some() {
             (Engine::Backward, "clauses build function terms, which could go on without end")
         } else if any_term {

@@ -121,3 +121,40 @@ fn a_plan_over_skolem_terms_agrees_with_deepening() {
     }
     assert!(answers > 50, "only {answers} answers were compared");
 }
+
+/// With `guard`, a call is made only for a part of a stated term, so backward reasoning ends too.
+fn taking_apart(random: &mut Random, guard: bool) -> String {
+    let mut text = String::from("only_one(X) :- p(X), not q(X).\n");
+    for _ in 0..6 {
+        let fact = term(random, &["a", "b"], 3);
+        text += &format!("{}({fact}). part0({fact}).\n", random.pick(&["p", "q"]));
+    }
+    for depth in 0..3 {
+        for whole in ["X", "f(X)", "g(X, _)", "g(_, X)", "[X | _]", "[_ | X]"] {
+            text += &format!("part{}(X) :- part{depth}({whole}).\n", depth + 1);
+        }
+    }
+    for _ in 0..5 {
+        let [head, call] = [0, 1].map(|_| random.pick(&["p", "q"]));
+        let whole = random.pick(&["f(X)", "g(X, Y)", "g(Y, X)", "[Y | X]", "g(f(X), Y)"]);
+        let guard = if guard { format!("part3({whole}), ") } else { String::new() };
+        let test = random.pick(&["true", "true", "p(X)", "X != a"]);
+        text += &format!("{head}(X) :- {guard}{call}({whole}), {test}.\n");
+    }
+    text
+}
+
+#[test]
+fn a_recursion_that_takes_terms_apart_ends() {
+    let mut answers = 0;
+    for seed in seeds(60) {
+        let [text, guarded] = [false, true].map(|guard| taking_apart(&mut Random(seed), guard));
+        for query in ["p(X)", "q(a)", "only_one(X)", "only_one(b)"] {
+            let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
+            let expected = rows(&guarded, query, "engine=backward");
+            assert_eq!(rows(&text, query, "timeout=60"), expected);
+            answers += expected.len();
+        }
+    }
+    assert!(answers > 200, "only {answers} answers were compared");
+}
