@@ -17,6 +17,8 @@
 mod engine;
 mod explain;
 mod export;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod lang;
 mod logic;
 mod pipeline;

@@ -53,7 +53,7 @@ impl Session {
             && let Some(lesson) = library::find(LESSONS, name.trim_end_matches(".md"))
         {
             return Ok((
-                Notebook::parse(lesson.text.into(), Saved::default()),
+                Notebook::parse(name, lesson.text.into(), Saved::default())?,
                 self.folder.clone(),
             ));
         }

@@ -3,6 +3,7 @@
 use std::mem;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
@@ -10,6 +11,8 @@ use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
 use super::{Done, Failure, Reply, Session, Setting};
 use crate::lang::decode::{self, Saved};
 use crate::lang::qa::lexer::normalized;
+use crate::logic::source::Origin;
+use crate::logic::{Diagnostic, Source};
 use crate::view::{Doc, terminal};
 
 pub struct Cell {
@@ -18,8 +21,6 @@ pub struct Cell {
     pub code: String,
     /// Its statements are a solution, hidden from the student; its last query sets the task.
     pub exercise: bool,
-    /// The line of its opening fence.
-    pub line: usize,
     /// Where its closing fence ends.
     end: usize,
     output: Option<Output>,
@@ -40,6 +41,8 @@ struct Fence {
     info: String,
     code: String,
     range: Range<usize>,
+    /// Where its last line of code ends, or else its opening line.
+    code_end: usize,
 }
 
 pub struct Notebook {
@@ -52,14 +55,15 @@ pub struct Notebook {
 }
 
 impl Notebook {
-    pub fn parse(text: String, saved: Saved) -> Self {
+    pub fn parse(name: &str, text: String, saved: Saved) -> Result<Self, Diagnostic> {
         let unified = without_lone_returns(&text);
         let mut cells = Vec::<Cell>::new();
         // Where the last cell or output ends. Other fences are part of the prose.
         let mut end = 0;
         for fence in fences(&unified) {
             let prose = end..fence.range.start;
-            let fence_end = fence.range.end;
+            let Range { start: fence_start, end: fence_end } = fence.range;
+            let is_closed = fence.is_closed(&unified);
             let is_adjacent =
                 || unified[prose.clone()].chars().all(|c| c.is_whitespace() || c == '>');
             match (fence.info.split_whitespace().next(), cells.last_mut()) {
@@ -69,9 +73,17 @@ impl Notebook {
                 }
                 _ => continue,
             }
+            if !is_closed {
+                return Err(unclosed(name, &text, fence_start));
+            }
             end = fence_end;
         }
-        Self { tail: end..text.len(), text, saved, cells }
+        Ok(Self { tail: end..text.len(), text, saved, cells })
+    }
+
+    /// The line of a cell's opening fence.
+    pub fn line(&self, cell: &Cell) -> usize {
+        without_lone_returns(&self.text[..cell.prose.end]).matches('\n').count() + 1
     }
 
     pub fn title(&self) -> &str {
@@ -112,6 +124,15 @@ fn without_lone_returns(text: &str) -> String {
     text.char_indices().map(|(at, c)| if c == '\r' && is_lone(at) { '\n' } else { c }).collect()
 }
 
+/// Markdown would run such a fence on over the prose, which an update would then overwrite.
+fn unclosed(name: &str, text: &str, fence_start: usize) -> Diagnostic {
+    let source = Source::new(name, Origin::Text, decode::unify_lines(text.into()));
+    let start = decode::unify_lines(text[..fence_start].into()).len();
+    Diagnostic::error("this fence is not closed")
+        .at(&Arc::new(source), start..start + 3)
+        .help("end it with a line that holds only the marks that open it")
+}
+
 fn fences(markdown: &str) -> Vec<Fence> {
     let mut fences = Vec::new();
     let mut open = None;
@@ -119,11 +140,14 @@ fn fences(markdown: &str) -> Vec<Fence> {
         match event {
             Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => {
                 let range = range.start..range.start + markdown[range].trim_end().len();
-                open = Some(Fence { info: info.to_lowercase(), code: String::new(), range });
+                let opening = markdown[range.clone()].lines().next().unwrap_or_default();
+                let (info, code_end) = (info.to_lowercase(), range.start + opening.len());
+                open = Some(Fence { info, code: String::new(), range, code_end });
             }
             Event::Text(piece) => {
                 if let Some(fence) = &mut open {
                     fence.code += &piece;
+                    fence.code_end = range.end;
                 }
             }
             Event::End(TagEnd::CodeBlock) => {
@@ -137,6 +161,17 @@ fn fences(markdown: &str) -> Vec<Fence> {
     fences
 }
 
+impl Fence {
+    /// Whether it has a closing line of its own, and does not borrow that of a later fence.
+    fn is_closed(&self, markdown: &str) -> bool {
+        let is_mark = |c: char| c == '`' || c == '~';
+        let whole = &markdown[self.range.clone()];
+        let marks = &whole[..whole.len() - whole.trim_start_matches(&whole[..1]).len()];
+        markdown.get(self.code_end..self.range.end).is_some_and(|rest| rest.contains(is_mark))
+            && !self.code.lines().any(|line| line.starts_with(marks))
+    }
+}
+
 impl Cell {
     fn new(fence: Fence, prose: Range<usize>, markdown: &str) -> Self {
         let before = &markdown[..fence.range.start];
@@ -145,7 +180,6 @@ impl Cell {
             prose,
             code: fence.code,
             exercise: fence.info.split_whitespace().any(|word| word == "exercise"),
-            line: before.matches('\n').count() + 1,
             end: fence.range.end,
             output: None,
             margin: line_start.replace(|c| c != '>', " "),
@@ -192,7 +226,7 @@ impl Session {
             return Err(Failure::Input(diagnostics));
         };
         self.notices.append(&mut diagnostics);
-        Ok(Notebook::parse(text, saved))
+        Ok(Notebook::parse(&path.display().to_string(), text, saved)?)
     }
 
     /// Runs a cell's entries in turn, as in a notebook. The warnings are part of the result.

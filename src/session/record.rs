@@ -175,7 +175,7 @@ impl Session {
             let reply = self.run_foreign_cell(&cell.code, folder);
             self.budget().poll()?;
             if is_surprise(cell, &reply) {
-                doc.text(format!("The cell at line {} now gives:", cell.line));
+                doc.text(format!("The cell at line {} now gives:", notebook.line(cell)));
                 doc.append(reply.doc);
             }
         }

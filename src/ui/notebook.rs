@@ -74,7 +74,8 @@ fn check(notebook: &Notebook, outputs: &[String], name: &str, console: &Console)
             continue;
         }
         differing += 1;
-        doc.text(heading(format!("{name}:{}: the output differs (- saved, + now)", cell.line)));
+        let line = notebook.line(cell);
+        doc.text(heading(format!("{name}:{line}: the output differs (- saved, + now)")));
         for change in TextDiff::from_lines(cell.expected(), output.as_str()).iter_all_changes() {
             let style = match change.tag() {
                 ChangeTag::Delete => Style::Bad,

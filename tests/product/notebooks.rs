@@ -61,6 +61,22 @@ fn update_adds_outputs_that_hold_no_timings_and_break_no_fence() {
 }
 
 #[test]
+fn a_fence_that_is_not_closed_is_refused_and_no_prose_is_lost() {
+    let cell = "```qa\n?- true.\n```\n";
+    for (text, place) in [
+        ("```qa\n?- true.\n".into(), "n.md:1:1"),
+        ("Text\r\n\r\n~~~qa".into(), "n.md:3:1"),
+        ("> ```qa\n> ?- true.\n>\n\nProse".into(), "n.md:1:3"),
+        (format!("{cell}```output\nyes\n\nProse\n"), "n.md:4:1"),
+        (format!("{cell}```output\nyes\n\nProse\n\n{cell}"), "n.md:4:1"),
+    ] {
+        let sandbox = Sandbox::with("n.md", &text);
+        sandbox.run(&["run", "n.md", "--update"]).exits(1).warns("not closed").warns(place);
+        assert_eq!(sandbox.read("n.md"), text);
+    }
+}
+
+#[test]
 fn a_saved_session_replays_from_another_folder() {
     let sandbox = Sandbox::with("data/my facts.qa", "q(a).");
     sandbox.write("notes/.keep", "");
