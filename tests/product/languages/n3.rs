@@ -63,6 +63,15 @@ fn a_rule_may_derive_a_rule() {
 }
 
 #[test]
+fn a_proof_shows_what_derived_its_rule() {
+    let file = n3(":Cat :under :Pet. :tom a :Cat. :likes a :Symmetric. :tom :likes :ann.
+        { ?c :under ?d } => { { ?x a ?c } => { ?x a ?d } }.
+        { ?p a :Symmetric } => { { ?x ?p ?y } => { ?y ?p ?x } }.");
+    file.shell(":why :tom a :Pet").says("by line 3").says(":Cat :under :Pet, a fact");
+    file.shell(":why :ann :likes :tom").says("by line 4").says(":likes a :Symmetric, a fact");
+}
+
+#[test]
 fn the_older_quantifiers_are_accepted() {
     n3("@forAll :x. @forSome :y. :a :p :y. :y :q :b. { :x :q :b } => { :x a :Found }.")
         .gives("?s :p [ a :Found ]", &[":a"])
