@@ -6,7 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Done, Session, Setting, refuse};
 use crate::engine::enumerate::{self, Models};
-use crate::engine::{self, Engine, Listener, Observer, Options, Outcome, Problem, Status};
+use crate::engine::{
+    self, Engine, Listener, Observer, Options, Outcome, Problem, Semantics, Status,
+};
 use crate::explain::clash::{Clash, clash};
 use crate::export::c;
 use crate::lang::psoa;
@@ -115,6 +117,7 @@ impl Session {
             refuted,
             clash,
             brave: problem.options.brave,
+            three_valued: problem.options.semantics == Semantics::Wfs,
             count_only: problem.options.count_only,
         })
     }

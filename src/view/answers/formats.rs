@@ -137,8 +137,8 @@ impl View<'_> {
         write_open_object(out, self.json_without_rows(report))?;
         if !report.count_only {
             self.write_json_rows(out, "answers", &report.outcome.answers)?;
-            if let Some(table) = &report.outcome.undefined {
-                self.write_json_rows(out, "undefined", std::slice::from_ref(table))?;
+            if report.three_valued {
+                self.write_json_rows(out, "undefined", report.outcome.undefined.as_slice())?;
             }
         }
         out.write_all(b"}\n")

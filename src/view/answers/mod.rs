@@ -22,6 +22,8 @@ pub struct Report {
     pub refuted: Option<bool>,
     pub clash: Option<Clash>,
     pub brave: bool,
+    /// The semantics lets a row be undefined, whether or not one is.
+    pub three_valued: bool,
     pub count_only: bool,
 }
 

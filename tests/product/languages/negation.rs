@@ -44,6 +44,16 @@ fn undefined_answers_are_told_apart() {
 }
 
 #[test]
+fn every_engine_lists_the_undefined_rows_even_if_there_are_none() {
+    let file = rules("m(1, 1). m(2, 3). s(X) :- m(X, _), not m(X, X).");
+    for engine in ["--engine=models", "--engine=backward", "--engine=c"] {
+        let run = file.ask("s(X)", &["--format=json", engine]).exits(0);
+        assert_eq!(run.answers(), [["2"]]);
+        assert_eq!(run.json()["undefined"], serde_json::json!([]), "{engine}");
+    }
+}
+
+#[test]
 fn a_positive_loop_supports_nothing() {
     let text = "p :- q. q :- p. p :- not r. r :- not p.";
     assert_eq!(models(text, &[STABLE]), ["p q", "r"]);
