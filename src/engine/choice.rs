@@ -50,8 +50,18 @@ fn only_takes_apart(clause: &Clause) -> bool {
     left.is_empty()
 }
 
+/// Whether the terms that the clauses build have a greatest depth: no new term comes back round to
+/// the clause that built it, and no variable ranges over all terms.
+fn terms_end(program: &Program, symbols: &Symbols) -> bool {
+    let dependencies = Dependencies::of(program);
+    let recurs = |clause: &Clause| recursive_calls(clause, &dependencies).next().is_some();
+    !has_unbound_variable(program, symbols)
+        && find(program, |clause| builds(clause) && recurs(clause) && !only_takes_apart(clause))
+            .is_none()
+}
+
 /// Whether goals would grow without end though the facts cannot, as in `p(X) :- p(f(X)).`
-fn only_goals_grow(program: &Program) -> bool {
+fn only_goals_grow(program: &Program, symbols: &Symbols) -> bool {
     if find(program, builds).is_none() || program.has_arithmetic() {
         return false;
     }
@@ -60,19 +70,7 @@ fn only_goals_grow(program: &Program) -> bool {
         recursive_calls(clause, &dependencies)
             .any(|call| clause.builds().any(|build| call.args.contains(&build.whole)))
     };
-    let grows_facts = |clause: &Clause| {
-        recursive_calls(clause, &dependencies).next().is_some() && !only_takes_apart(clause)
-    };
-    find(program, wraps_its_call).is_some() && find(program, grows_facts).is_none()
-}
-
-/// Whether the terms that the clauses build have a greatest depth: no term comes back round to the
-/// clause that built it, and no variable ranges over all terms.
-fn terms_end(program: &Program, symbols: &Symbols) -> bool {
-    let dependencies = Dependencies::of(program);
-    let recurs = |clause: &Clause| recursive_calls(clause, &dependencies).next().is_some();
-    !has_unbound_variable(program, symbols)
-        && find(program, |clause| builds(clause) && recurs(clause)).is_none()
+    find(program, wraps_its_call).is_some() && terms_end(program, symbols)
 }
 
 impl Problem {
@@ -176,7 +174,7 @@ impl Problem {
             (Engine::Models, "a disjunction needs reasoning by cases")
         } else if (self.is_two_valued() || strict && !any_term) && has_negative_loop(relevant) {
             (Engine::Models, "there is a loop through `not`")
-        } else if !has_unbound_variable(relevant, symbols) && only_goals_grow(relevant) {
+        } else if only_goals_grow(relevant, symbols) {
             (Engine::Models, "a recursion takes terms apart, so its goals would grow without end")
         } else if find(relevant, builds).is_some() {
             (Engine::Backward, "clauses build function terms, which could go on without end")

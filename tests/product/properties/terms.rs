@@ -124,7 +124,7 @@ fn a_plan_over_skolem_terms_agrees_with_deepening() {
 
 /// With `guard`, a call is made only for a part of a stated term, so backward reasoning ends too.
 fn taking_apart(random: &mut Random, guard: bool) -> String {
-    let mut text = String::from("only_one(X) :- p(X), not q(X).\n");
+    let mut text = String::from("only_one(X) :- p(X), not q(X). nat(0). nat(s(X)) :- nat(X).\n");
     for _ in 0..6 {
         let fact = term(random, &["a", "b"], 3);
         text += &format!("{}({fact}). part0({fact}).\n", random.pick(&["p", "q"]));
@@ -152,7 +152,12 @@ fn a_recursion_that_takes_terms_apart_ends() {
         for query in ["p(X)", "q(a)", "only_one(X)", "only_one(b)"] {
             let _case = Case(format!("seed {seed}:\n{text}?- {query}."));
             let expected = rows(&guarded, query, "engine=backward");
-            assert_eq!(rows(&text, query, "timeout=60"), expected);
+            for plan in PLANS {
+                assert_eq!(rows(&text, query, plan), expected, "{plan}");
+            }
+            if seed % 20 == 0 && query.contains('X') {
+                assert_eq!(rows_in_c(&text, query), expected);
+            }
             answers += expected.len();
         }
     }
