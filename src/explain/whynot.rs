@@ -52,11 +52,17 @@ pub fn why_not(
     budget: &Budget,
 ) -> Result<Option<WhyNot>, Stop> {
     let is_small = problem.program.fact_count() + problem.program.clauses.len() <= SMALL;
-    let is_whole = is_small && problem.options.engine != Engine::Backward && !problem.deepens;
+    let needed = reachable(&problem.program, [goal.pred]);
+    let is_safe = |clause: &Arc<Clause>| {
+        clause.heads.iter().all(|head| needed[head.pred]) || !computes(clause, symbols)
+    };
+    let is_whole = is_small
+        && problem.options.engine != Engine::Backward
+        && !problem.deepens
+        && problem.program.clauses.iter().all(is_safe);
     let mut scope = problem.clone();
     let mut unrelated = Vec::new();
     if is_whole {
-        let needed = reachable(&problem.program, [goal.pred]);
         unrelated = problem.program.preds().into_iter().filter(|&pred| !needed[pred]).collect();
         scope.goal = Goal::All(problem.program.preds());
     }
@@ -93,6 +99,13 @@ pub fn why_not(
         unexamined: candidates.len() - misses.len(),
         misses,
     }))
+}
+
+/// The engine was chosen for the goal's clauses. On another that computes, it may never end.
+fn computes(clause: &Clause, symbols: &Symbols) -> bool {
+    clause.builds().next().is_some()
+        || clause.has_arithmetic()
+        || clause.conditions().any(|atom| symbols.is_builtin(atom.pred))
 }
 
 fn facts(program: &Program) -> FxHashSet<GroundAtom> {

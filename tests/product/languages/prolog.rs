@@ -25,6 +25,14 @@ fn unification_is_sound() {
 }
 
 #[test]
+fn why_not_leaves_unrelated_endless_predicates_alone() {
+    for endless in ["nat(0). nat(s(X)) :- nat(X).", "c(0). c(N) :- c(M), N is M + 1."] {
+        let file = prolog(&format!("e(a). f(X) :- e(X). {endless}"));
+        file.shell(":set max-memory 500M\n:whynot f(b)").exits(0).says("✗ e(b)");
+    }
+}
+
+#[test]
 fn an_answer_may_hold_variables() {
     prolog("").gives("append([a], Y, Z)", &["_1 [a|_1]"]);
     prolog("first([X | _], X).").gives("first(L, k)", &["[k|_1]"]);
