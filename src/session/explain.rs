@@ -68,9 +68,11 @@ impl Session {
     }
 
     fn prove(&mut self, query: Option<&Query>) -> Done<Option<Proof>> {
-        let mut problem = self.problem(query)?;
+        // For a refutation, the engine must suit the negative clauses, and not all predicates.
+        let nothing = Query::of(Clause::default(), Vec::new());
+        let mut problem = self.problem(query.or(Some(&nothing)))?;
         let budget = self.budget();
-        let goal = problem.goal.ground();
+        let goal = query.and(problem.goal.ground());
         if goal.is_none() {
             problem.goal = Goal::All(Vec::new());
         }

@@ -25,10 +25,11 @@ fn unification_is_sound() {
 }
 
 #[test]
-fn why_not_leaves_unrelated_endless_predicates_alone() {
+fn explanations_leave_unrelated_endless_predicates_alone() {
     for endless in ["nat(0). nat(s(X)) :- nat(X).", "c(0). c(N) :- c(M), N is M + 1."] {
         let file = prolog(&format!("e(a). f(X) :- e(X). {endless}"));
         file.shell(":set max-memory 500M\n:whynot f(b)").exits(0).says("✗ e(b)");
+        file.shell(":- f(a).\n:why").exits(0).says("e(a), a fact");
     }
 }
 
