@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Inference, prove};
 use crate::engine::{self, Problem, Status};
-use crate::logic::{Budget, Clause, GroundAtom, Place, Role, Statement, Stop, Symbols, Table};
+use crate::logic::{
+    Atom, Budget, Clause, GroundAtom, Place, Role, Statement, Stop, Symbols, Table,
+};
 use crate::pipeline::{Dependencies, Goal, Program, relevance};
 
 /// How long the search for a minimal set may take.
@@ -44,12 +46,20 @@ impl Member {
         Self { place: clause.place, fact: None, clauses: vec![clause] }
     }
 
-    fn statements(self) -> Vec<Statement> {
+    fn statements(self, symbols: &Symbols) -> Vec<Statement> {
         match self.fact {
             Some(fact) => vec![Arc::new(Clause::fact(&fact, self.place))],
-            None => self.clauses,
+            None => self.clauses.iter().map(|clause| as_stated(clause, symbols)).collect(),
         }
     }
+}
+
+/// The clause without the atoms that let its unbound variables range over the universe.
+fn as_stated(clause: &Arc<Clause>, symbols: &Symbols) -> Statement {
+    let mut clause = Clause::clone(clause);
+    let is_added = |atom: &Atom| symbols.role(atom.pred) == Role::Universe;
+    clause.body.retain(|literal| !literal.atom().is_some_and(is_added));
+    Arc::new(clause)
 }
 
 /// The problem must be inconsistent.
@@ -107,7 +117,10 @@ fn minimise(
             Status::Incomplete(_) => minimal = false,
         }
     }
-    Clash { statements: members.into_iter().flat_map(Member::statements).collect(), minimal, cause }
+    // The library's clauses are not the user's to change.
+    members.retain(|member| member.place.is_some() || member.fact.is_some());
+    let statements = members.into_iter().flat_map(|member| member.statements(symbols)).collect();
+    Clash { statements, minimal, cause }
 }
 
 /// The lowest loop through `not` that has no model on top of what it rests on.
@@ -124,7 +137,7 @@ fn faulty_loop(
             Problem { program: relevance::relevant(&problem.program, &roots), ..problem.clone() };
         matches!(engine::solve_quietly(&lower, symbols, budget).status, Status::Inconsistent)
     })?;
-    Some(group.clauses.iter().map(|&at| problem.program.clauses[at].clone()).collect())
+    Some(group.clauses.iter().map(|&at| as_stated(&problem.program.clauses[at], symbols)).collect())
 }
 
 /// The statements that one refutation uses; without a refutation, all that are relevant.
@@ -144,7 +157,10 @@ fn suspects(
         if is_fact { step.heads.first().cloned() } else { None }
     };
     let mut used: Vec<(Option<Place>, Option<GroundAtom>)> = Vec::new();
-    if let Some(proof) = prove(problem, None, symbols, budget)? {
+    // A proof does not list the statements whose answers were gathered into a list.
+    let mut calls = relevant.clauses.iter().flat_map(|clause| clause.body_atoms());
+    let gathers = calls.any(|atom| matches!(symbols.role(atom.pred), Role::Collect(_)));
+    if !gathers && let Some(proof) = prove(problem, None, symbols, budget)? {
         used.extend(proof.root.inferences().into_iter().map(|step| (step.place, fact_of(step))));
     } else {
         for table in relevant.tables.iter().filter(|table| !is_universe(table, symbols)) {

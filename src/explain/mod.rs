@@ -8,7 +8,7 @@ mod negation;
 mod record;
 pub mod whynot;
 
-use crate::engine::{Problem, Semantics, enumerate};
+use crate::engine::{Problem, Semantics, backward, enumerate};
 use crate::logic::{Budget, Comparison, GroundAtom, Place, Stop, Symbols, Value};
 use record::Record;
 
@@ -79,6 +79,10 @@ pub fn prove(
     let record = Record::of(problem, symbols, budget)?;
     let goal = goal.map(|goal| record::as_stated(goal, symbols));
     budget.enter("explain");
+    let falsum = backward::falsum(symbols);
+    if goal.is_none() && record.derives(&falsum, symbols) {
+        return Ok(ending_in_a_clash(record.derivations(vec![falsum], symbols, budget)?));
+    }
     let needs_a_model = problem.options.semantics == Semantics::Mh
         || record.ground.rules().any(|rule| !rule.negated.is_empty());
     let classical = |root| Proof { goal: goal.clone(), root, within: None, assumed: Vec::new() };
@@ -95,6 +99,12 @@ pub fn prove(
     let certain = record.derivations(premises.chain(&goal).cloned().collect(), symbols, budget)?;
     proof.root.steps.splice(0..0, certain);
     Ok(Some(proof))
+}
+
+/// The last step is a negative clause, with the head that the backward engine lent it.
+fn ending_in_a_clash(mut steps: Vec<Inference>) -> Option<Proof> {
+    let end = End::Clash(Inference { heads: Vec::new(), ..steps.pop()? });
+    Some(Proof { goal: None, root: Branch { steps, end }, within: None, assumed: Vec::new() })
 }
 
 fn within_a_model(

@@ -141,10 +141,15 @@ pub fn answer(
     Outcome { faults: machine.faults, ..outcome }
 }
 
+/// The atom that this engine derives when a negative clause is violated.
+pub fn falsum(symbols: &mut Symbols) -> GroundAtom {
+    GroundAtom::new(symbols.helper("false", 0, Role::Answer), &[])
+}
+
 /// Gives all negative clauses one new head, so that a clash is a goal like any other. The result is
 /// its predicate, if there is such a clause.
 fn head_negative_clauses(program: &mut Program, symbols: &mut Symbols) -> Option<Pred> {
-    let clash = symbols.helper("false", 0, Role::Answer);
+    let clash = falsum(symbols).pred;
     let mut has_negative = false;
     for clause in program.clauses.iter_mut().filter(|clause| clause.heads.is_empty()) {
         Arc::make_mut(clause).heads.push(Atom::new(clash, []));

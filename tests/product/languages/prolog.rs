@@ -34,6 +34,20 @@ fn explanations_leave_unrelated_endless_predicates_alone() {
 }
 
 #[test]
+fn the_backward_engine_refutes_with_the_users_clauses() {
+    let file = prolog("n(0).\nn(s(X)) :- n(X).\n:- n(s(X)), between(1, 3, 2), member(X, [0]).");
+    file.shell(":why").says("impossible, by line 3").says("n(s(0)), by line 2");
+    let run = file.ask("n(0)", &["--format=json"]).exits(4);
+    assert_eq!(run.json()["core"].as_array().unwrap().len(), 3);
+}
+
+#[test]
+fn a_clash_lists_a_clause_with_an_unbound_variable_as_it_was_stated() {
+    let run = prolog("same(X, X). :- same(a, a).").ask("true", &["--format=json"]).exits(4);
+    assert!(run.out.contains("same(X, X).") && !run.out.contains("universe"), "{}", run.out);
+}
+
+#[test]
 fn an_answer_may_hold_variables() {
     prolog("").gives("append([a], Y, Z)", &["_1 [a|_1]"]);
     prolog("first([X | _], X).").gives("first(L, k)", &["[k|_1]"]);
