@@ -62,7 +62,7 @@ fn terms_end(program: &Program, symbols: &Symbols) -> bool {
 
 /// Whether goals would grow without end though the facts cannot, as in `p(X) :- p(f(X)).`
 fn only_goals_grow(program: &Program, symbols: &Symbols) -> bool {
-    if find(program, builds).is_none() || program.has_arithmetic() {
+    if program.has_arithmetic() {
         return false;
     }
     let dependencies = Dependencies::of(program);
@@ -166,6 +166,7 @@ impl Problem {
     fn best_engine(&self, relevant: &Program, symbols: &Symbols) -> (Engine, &'static str) {
         let any_term = !self.options.backward.ranges_over_universe;
         let strict = self.options.backward.strict;
+        let has_terms = find(relevant, builds).is_some();
         if with_builtin(relevant, symbols).is_some() {
             (Engine::Backward, "a clause calls a built-in")
         } else if self.options.first_order {
@@ -174,9 +175,9 @@ impl Problem {
             (Engine::Models, "a disjunction needs reasoning by cases")
         } else if (self.is_two_valued() || strict && !any_term) && has_negative_loop(relevant) {
             (Engine::Models, "there is a loop through `not`")
-        } else if only_goals_grow(relevant, symbols) {
+        } else if has_terms && only_goals_grow(relevant, symbols) {
             (Engine::Models, "a recursion takes terms apart, so its goals would grow without end")
-        } else if find(relevant, builds).is_some() {
+        } else if has_terms {
             (Engine::Backward, "clauses build function terms, which could go on without end")
         } else if any_term {
             (Engine::Backward, "a variable stands for any term")

@@ -1,14 +1,16 @@
 //! Which predicates depend on which, and what follows from that.
 
-use super::Program;
+use smallvec::SmallVec;
+
+use super::{Positions, Program};
 use crate::logic::graph::components;
 use crate::logic::{Pred, PredMap};
 
 /// Predicates that depend on each other. The heads of one clause count as doing so.
 pub struct Group {
-    pub preds: Vec<Pred>,
+    pub preds: SmallVec<[Pred; 2]>,
     /// The clauses that define them.
-    pub clauses: Vec<usize>,
+    pub clauses: Positions,
     pub recursive: bool,
     /// The recursion passes through `not`.
     pub negative_loop: bool,
@@ -46,7 +48,7 @@ impl Dependencies {
         }
         let group = |members: &Vec<usize>| Group {
             preds: members.iter().map(|&member| preds[member]).collect(),
-            clauses: Vec::new(),
+            clauses: Positions::new(),
             recursive: false,
             negative_loop: false,
             open: false,

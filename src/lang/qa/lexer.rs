@@ -83,8 +83,6 @@ impl Binder {
 
 /// Longer spellings come before their prefixes.
 const PUNCTUATION: &[(&str, Token<'static>)] = &[
-    (",", Token::Comma),
-    (")", Token::Close),
     ("..", Token::DotDot),
     (".", Token::Dot),
     (":-", Token::If),
@@ -132,7 +130,8 @@ pub fn starts_variable(c: char) -> bool {
 }
 
 fn word_length(text: &str) -> usize {
-    text.find(|c| !continues_word(c)).unwrap_or(text.len())
+    let ascii = text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric()).count();
+    text[ascii..].find(|c| !continues_word(c)).map_or(text.len(), |end| ascii + end)
 }
 
 fn digits_length(text: &str) -> usize {
@@ -258,7 +257,8 @@ impl<'s> Lexer<'s> {
     fn token(&self, rest: &'s str, first: char) -> (Token<'s>, usize) {
         let after = &rest[first.len_utf8()..];
         let word_follows = || after.starts_with(starts_word);
-        if let Some(length) = iri_length(rest)
+        if !matches!(first, '(' | ')' | ',' | 'A'..='Z')
+            && let Some(length) = iri_length(rest)
             && !self.touches_operand()
         {
             return (Token::Iri(&rest[..length]), length);
@@ -266,6 +266,8 @@ impl<'s> Lexer<'s> {
         match first {
             '(' if self.follows_name() && self.touches_operand() => (Token::Apply, 1),
             '(' => (Token::Open, 1),
+            ')' => (Token::Close, 1),
+            ',' => (Token::Comma, 1),
             '\'' | '"' => quoted(rest, first),
             '0'..='9' => match &rest[..number_length(rest)] {
                 digits if is_zero_padded(digits) => (Token::Name(digits), digits.len()),
@@ -344,7 +346,7 @@ impl<'s> Iterator for Lexer<'s> {
         let start = self.position;
         let rest = &self.text[self.position..];
         let (mut token, length) = self.token(rest, rest.chars().next()?);
-        if token == Token::Dot && self.binder == Binder::Bound {
+        if matches!(token, Token::Dot) && self.binder == Binder::Bound {
             token = Token::Other('.');
         }
         self.binder = self.binder.after(token, self.previous);

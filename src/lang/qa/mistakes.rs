@@ -266,8 +266,11 @@ pub fn spaced_arguments(statement: Tokenized, source: &Arc<Source>) -> Option<Di
     const OPERATORS: [&str; 6] = ["not", "is", "mod", "dynamic", "table", "discontiguous"];
     let mut depth = 0;
     let at = statement.tokens.windows(2).position(|pair| {
-        depth +=
-            i32::from(pair[0] == Token::Open) - i32::from(pair[0] == Token::Close && depth > 0);
+        match pair[0] {
+            Token::Open => depth += 1,
+            Token::Close if depth > 0 => depth -= 1,
+            _ => {}
+        }
         depth == 0 && matches!(pair, [Token::Name(name), Token::Open] if !OPERATORS.contains(name))
     })?;
     Context { statement, at: at + 1, source }.missing_separator()

@@ -89,7 +89,8 @@ fn read_in_order(
         }
         batch.take_statement(&mut lexer, budget)?;
         if batch.is_full() {
-            std::mem::take(&mut batch).parse(&mut lowering)?;
+            batch.parse(&mut lowering)?;
+            batch.clear();
         }
     }
     batch.parse(&mut lowering)?;

@@ -11,9 +11,9 @@ use super::lower::formulas::is_formula;
 use super::{foreign, mistakes};
 use crate::logic::{Budget, Stop};
 
-/// The parser borrows the tokens, so it is built once for each batch. Batches keep the tokens of
-/// a large file from all being in memory.
-const BATCH_TOKENS: usize = 1 << 14;
+/// The parser borrows the tokens, so it is built once for each batch. One of this size stays in
+/// the processor's cache between lexing and parsing.
+const BATCH_TOKENS: usize = 1 << 12;
 
 /// The tokens of one statement, and the bytes of each.
 #[derive(Clone, Copy)]
@@ -48,6 +48,12 @@ pub struct Batch<'s> {
 impl<'s> Batch<'s> {
     pub fn is_full(&self) -> bool {
         self.tokens.len() >= BATCH_TOKENS
+    }
+
+    pub fn clear(&mut self) {
+        self.tokens.clear();
+        self.bytes.clear();
+        self.ends.clear();
     }
 
     fn push(&mut self, token: Token<'s>, bytes: Range<usize>) {
