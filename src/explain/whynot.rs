@@ -103,9 +103,7 @@ pub fn why_not(
 
 /// The engine was chosen for the goal's clauses. On another that computes, it may never end.
 fn computes(clause: &Clause, symbols: &Symbols) -> bool {
-    clause.builds().next().is_some()
-        || clause.has_arithmetic()
-        || clause.conditions().any(|atom| symbols.is_builtin(atom.pred))
+    clause.makes_values(symbols) || clause.negated_atoms().any(|atom| symbols.is_builtin(atom.pred))
 }
 
 fn facts(program: &Program) -> FxHashSet<GroundAtom> {

@@ -283,6 +283,13 @@ impl Clause {
         }
     }
 
+    /// Whether it can give a term or a number that nobody stated.
+    pub fn makes_values(&self, symbols: &Symbols) -> bool {
+        self.has_arithmetic()
+            || self.builds().next().is_some()
+            || self.body_atoms().any(|atom| symbols.is_builtin(atom.pred))
+    }
+
     /// The clause with the known variables replaced by their values.
     pub fn under(&self, bindings: &[Option<Value>]) -> Self {
         self.map(&mut |term| term.under(bindings).map_or(term, Term::Const))

@@ -93,15 +93,11 @@ impl Doubt {
 
 /// Whether some recursion makes new terms or numbers.
 pub fn may_be_endless(program: &Program, symbols: &Symbols) -> bool {
-    let makes = |clause: &Clause| {
-        clause.has_arithmetic()
-            || clause.builds().next().is_some()
-            || clause.body_atoms().any(|a| symbols.is_builtin(a.pred))
-    };
+    let makes = |&at: &usize| program.clauses[at].makes_values(symbols);
     Dependencies::of(program)
         .groups
         .iter()
-        .any(|group| group.recursive && group.clauses.iter().any(|&at| makes(&program.clauses[at])))
+        .any(|group| group.recursive && group.clauses.iter().any(makes))
 }
 
 pub fn answer(
