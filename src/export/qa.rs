@@ -48,7 +48,7 @@ pub fn export(
 fn own_formulas(knowledge: &Knowledge) -> FxHashSet<Place> {
     let is_qa = |place: &Place| {
         let source = knowledge.source(place.source);
-        source.is_some_and(|source| Language::of(source.name.as_ref()) == Language::Qa)
+        source.is_some_and(|source| Language::of(source.name.as_ref()).is_qa())
     };
     formula::all(knowledge, None).map(|formula| formula.place).filter(is_qa).collect()
 }

@@ -25,8 +25,11 @@ const MAX_DISJUNCTS: usize = 10_000;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Language {
     #[default]
-    #[value(aliases = ["pl", "lp", "dl"])]
+    #[value(aliases = ["lp", "dl"])]
     Qa,
+    // `.qa` in which operators in arguments build terms.
+    #[value(alias = "prolog")]
+    Pl,
     Csv,
     Tsv,
     N3,
@@ -43,6 +46,10 @@ impl Language {
     pub fn of(path: &Path) -> Self {
         let extension = path.extension().unwrap_or_default().to_string_lossy();
         clap::ValueEnum::from_str(&extension, true).unwrap_or_default()
+    }
+
+    pub fn is_qa(self) -> bool {
+        matches!(self, Self::Qa | Self::Pl)
     }
 
     /// The language of the queries about a file in this one. A table has none.
@@ -69,6 +76,7 @@ impl Language {
         match self {
             Self::N3 => n3::write::term(symbols, value, prefixes),
             Self::Psoa => psoa::write::value(symbols, value, prefixes.unwrap_or_default()),
+            Self::Pl => qa::write::value_with_operators(symbols, value),
             _ => qa::write::value(symbols, value),
         }
     }
@@ -193,7 +201,7 @@ impl<'a> Reader<'a> {
             Language::N3 => n3::read_query(&source, options, self),
             Language::Psoa => psoa::read_query(&source, self),
             Language::Tptp => tptp::read_query(&source, self),
-            _ => qa::read_query(&source, self)?,
+            _ => qa::read_query(&source, language, self)?,
         }
         Ok(())
     }
@@ -201,8 +209,8 @@ impl<'a> Reader<'a> {
     fn read_source(&mut self, source: Source, options: &ReadOptions) -> Result<(), Stop> {
         let source = Arc::new(source);
         match options.language.unwrap_or_else(|| Language::of(Path::new(&source.name))) {
-            Language::Qa => {
-                for input in qa::read(&source, self)? {
+            language @ (Language::Qa | Language::Pl) => {
+                for input in qa::read(&source, language, self)? {
                     self.read_input(&source, input, &options.csv)?;
                 }
                 Ok(())

@@ -40,6 +40,10 @@ impl Comparator {
         }
     }
 
+    pub fn is_order(self) -> bool {
+        !matches!(self, Self::Equal | Self::NotEqual)
+    }
+
     pub fn accepts(self, order: Ordering) -> bool {
         match self {
             Self::Equal => order.is_eq(),
@@ -78,10 +82,7 @@ impl<T: Copy> Expr<T> {
 
     pub fn number(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<Number, Fault> {
         match self {
-            Self::Leaf(leaf) => match symbols.get(value(*leaf)) {
-                Constant::Number(number) => Ok(number.clone()),
-                _ => Err(Fault::NotANumber),
-            },
+            Self::Leaf(leaf) => symbols.evaluate(value(*leaf)),
             Self::Apply(operator, sides) => {
                 sides[0].number(symbols, value)?.apply(*operator, &sides[1].number(symbols, value)?)
             }
@@ -127,9 +128,14 @@ impl<T: Copy> Comparison<T> {
         })
     }
 
+    /// An order takes a term such as `1 + 2` for its number; equality takes it as it is.
     pub fn holds(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<bool, Fault> {
         let number = |side: &Expr<T>| side.number(symbols, value);
-        let order = match (self.left.leaf(), self.right.leaf()) {
+        let plain = |side: &Expr<T>| {
+            let is_sum = |&leaf: &T| symbols.is_operation(value(leaf)) && number(side).is_ok();
+            side.leaf().filter(|leaf| !self.comparator.is_order() || !is_sum(leaf))
+        };
+        let order = match (plain(&self.left), plain(&self.right)) {
             (Some(a), Some(b)) => symbols.compare(value(a), value(b)),
             (Some(a), None) => symbols.get(value(a)).cmp(&Constant::Number(&number(&self.right)?)),
             (None, Some(b)) => Constant::Number(&number(&self.left)?).cmp(&symbols.get(value(b))),

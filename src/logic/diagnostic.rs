@@ -11,6 +11,7 @@ pub enum Lint {
     Undefined,
     Singleton,
     Unbound,
+    Operator,
 }
 
 impl Lint {
@@ -19,6 +20,7 @@ impl Lint {
             Self::Undefined => "undefined",
             Self::Singleton => "singleton",
             Self::Unbound => "unbound",
+            Self::Operator => "operator",
         }
     }
 }

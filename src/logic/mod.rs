@@ -7,6 +7,7 @@ pub mod diagnostic;
 pub mod graph;
 pub mod knowledge;
 pub mod number;
+mod operation;
 mod pred_map;
 pub mod source;
 pub mod symbols;

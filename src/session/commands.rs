@@ -79,7 +79,7 @@ pub const COMMANDS: &[Command] = &[
         "A plain query gives those that hold in every model."),
     command("compare", "[QUERY]", Predicates, Session::compare,
         "a query under wfs, stable and mh", "The three semantics of `not`, side by side."),
-    command("lang", "[NAME]", Words(&["qa", "n3", "psoa", "tptp"]), Session::language_command,
+    command("lang", "[NAME]", Words(&["qa", "pl", "n3", "psoa", "tptp"]), Session::language_command,
         "the language of entries and answers",
         "At first it is that of the first file loaded. In each, a query starts with `?-`."),
     command("models", "[N]", Nothing, Session::models_command,

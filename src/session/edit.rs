@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Done, Failure, Session, State, refuse};
 use crate::engine::Memo;
 use crate::lang::qa::{self, Completeness};
-use crate::lang::{Language, ReadOptions, Reader, lint};
+use crate::lang::{ReadOptions, Reader, lint};
 use crate::logic::source::Origin;
 use crate::logic::{Clause, Diagnostic, Query, Severity, Stop, Unit};
 use crate::view::{Doc, count, dim};
@@ -78,7 +78,7 @@ impl Session {
 
     /// Adds an entry's statements, then answers its queries.
     pub(super) fn state_and_ask(&mut self, entry: &str) -> Done {
-        let is_qa = self.language() == Language::Qa;
+        let is_qa = self.language().is_qa();
         if !is_qa && entry.starts_with("?-") {
             let query = self.parse_query(entry)?;
             return self.ask(query, false);

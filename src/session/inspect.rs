@@ -37,7 +37,7 @@ impl Session {
             else {
                 return refuse(
                     format!("nothing can be typed in `{name}`"),
-                    "the languages are qa, n3, psoa and tptp",
+                    "the languages are qa, pl, n3, psoa and tptp",
                 );
             };
             self.state.language = Some(language);

@@ -249,6 +249,7 @@ pub const SETTINGS: &[Row] = &[
     lint!("warn-undefined", "warn of a predicate that nothing defines", Lint::Undefined),
     lint!("warn-singleton", "warn of a variable that occurs once", Lint::Singleton),
     lint!("warn-unbound", "warn of a variable that no body atom binds", Lint::Unbound),
+    lint!("warn-operator", "warn where Prolog would not compute", Lint::Operator),
     table_option!("header", "auto|yes|no", "whether a table's first row names its columns"),
     table_option!("delimiter", "auto|comma|semicolon|tab|bar", "what parts a table's values"),
     table_option!("skip", "auto|NUMBER", "rows to leave out above a table"),

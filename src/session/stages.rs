@@ -40,7 +40,8 @@ impl Session {
 
     /// Clauses are shown as clauses, whatever language they came from.
     fn clause_view(&self) -> View<'_> {
-        View { language: Language::Qa, as_clauses: true, ..self.view() }
+        let language = if self.language().is_qa() { self.language() } else { Language::Qa };
+        View { language, as_clauses: true, ..self.view() }
     }
 
     /// `None` if the problem does not run on bits.

@@ -79,7 +79,7 @@ pub fn code(text: impl AsRef<str>) -> Line {
 
 /// Other languages get colour for their variables only.
 pub fn code_in(language: Language, text: &str) -> Line {
-    if language == Language::Qa {
+    if language.is_qa() {
         return code(text);
     }
     let variable = |(at, _)| (Style::Variable, at..run_end(text, at + 1, |c| !c.is_alphanumeric()));

@@ -78,6 +78,15 @@ impl View<'_> {
         write::Writer::with_names(self.language, self.symbols, clause, Vec::new())
     }
 
+    /// Writes `.qa`, whatever language the clause came from.
+    pub fn clause_writer(&self, clause: &Clause) -> write::Writer<'_> {
+        if self.language.is_qa() {
+            self.writer(clause)
+        } else {
+            write::Writer::new(self.symbols, clause)
+        }
+    }
+
     pub fn atom_text(&self, atom: &GroundAtom) -> String {
         write::ground_in(self.language, self.symbols, atom)
     }
@@ -115,22 +124,19 @@ impl View<'_> {
 
     pub fn clause(&self, clause: &Clause) -> Line {
         let fact = || {
-            clause
-                .as_fact()
-                .filter(|_| self.language != Language::Qa)
-                .map(|fact| self.atom_text(&fact))
+            clause.as_fact().filter(|_| !self.language.is_qa()).map(|fact| self.atom_text(&fact))
         };
         self.code(
             self.written(clause)
                 .or_else(fact)
-                .unwrap_or_else(|| write::clause(self.symbols, clause)),
+                .unwrap_or_else(|| self.clause_writer(clause).clause(clause)),
         )
     }
 
     /// A formula, or a rule of another language, is shown as the user wrote it.
     fn written(&self, clause: &Clause) -> Option<String> {
         let place = clause.place.filter(|_| !self.as_clauses)?;
-        let is_foreign = self.language != Language::Qa && clause.as_fact().is_none();
+        let is_foreign = !self.language.is_qa() && clause.as_fact().is_none();
         (is_foreign || self.is_formula(clause)).then(|| self.knowledge.statement_text(place))?
     }
 

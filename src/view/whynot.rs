@@ -4,7 +4,6 @@ use serde_json::{Value as Json, json};
 
 use super::{Block, Doc, Line, Node, Style, View, code, count, dim, line, styled};
 use crate::explain::whynot::{Miss, WhyNot};
-use crate::lang::qa::write::Writer;
 use crate::logic::{GroundAtom, Literal};
 
 impl View<'_> {
@@ -91,7 +90,7 @@ impl View<'_> {
             self.sorted(atoms.to_vec()).iter().map(|atom| self.atom_text(atom)).collect::<Json>()
         };
         let miss = |miss: &Miss| {
-            let writer = Writer::new(self.symbols, &miss.clause);
+            let writer = self.clause_writer(&miss.clause);
             json!({
                 "by": self.cite(miss.clause.place),
                 "instance": writer.clause(&miss.clause),

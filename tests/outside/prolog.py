@@ -20,6 +20,10 @@ AWKWARD = r"""
 """
 RESERVED = "main(a). answer(b). is(c, d). write(X) :- main(X). write(X) :- answer(X), is(c, _)."
 NUMBERS = "n(1). n(2.5). n(3). n(13.5). small(X) :- n(X), X < 3."
+OPERATORS = """
+    sum(a-(1+2)). sum(b-2*(3+4)). sum(c-5). sum(d-(7-(2-1))).
+    small(K-V, N) :- sum(K-V), V < 10, N is V.
+"""
 
 
 class Case(NamedTuple):
@@ -46,6 +50,7 @@ CASES = [
     Case("awkward.qa", "t(X)", AWKWARD),
     Case("reserved.qa", "write(X)", RESERVED, portable=True),
     Case("numbers.qa", "small(X)", NUMBERS, portable=True),
+    Case("operators.pl", "small(Pair, N)", OPERATORS, portable=True),
     Case("negation.qa", "p(X)", "n(1..3). e(1, 2). p(X) :- not e(X, _), n(X).", portable=True),
     Case("skolem.qa", "r(X, Y)", "A <: some r.B. a : A. r(b, c).", portable=True),
     Case("ground.qa", "p(a)", "p(X) :- q(X). q(a).", portable=True),

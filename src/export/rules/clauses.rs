@@ -59,7 +59,7 @@ impl Writer<'_> {
             // The standard order puts all floats before all integers.
             (_, Some(_), Some(_)) => {
                 return Ok(format!(
-                    "(number({left}), number({right}) -> {as_numbers} ; {as_terms})"
+                    "(numeric({left}), numeric({right}) -> {as_numbers} ; {as_terms})"
                 ));
             }
             (Comparator::Equal, Some(Term::Var(_)), _) => format!("evaluates_to({left}, {right})"),

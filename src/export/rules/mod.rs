@@ -5,7 +5,7 @@ mod terms;
 
 use std::sync::Arc;
 
-use super::{Refusal, lacking};
+use super::{Refusal, lacking, refuse_computed_terms};
 use crate::engine::{Engine, Problem};
 use crate::logic::{Atom, Pred, Role, Symbols, Table, Term};
 use crate::pipeline::{Dependencies, Goal, Program};
@@ -31,6 +31,7 @@ const PROLOG_START: &str = "\
 
 const PROLOG_MAIN: &str = "
 evaluates_to(Result, Expression) :- Value is Expression, ( var(Result) -> Result = Value ; Result =:= Value ).
+numeric(Term) :- number(Term) ; compound(Term), Term \\= [_ | _], catch(_ is Term, error(_, _), fail).
 main :- findall(Row, answer(Row), All), sort(All, Rows), print_rows(Rows).
 print_rows([]).
 print_rows([Row | Rows]) :- print_row(Row), nl, print_rows(Rows).
@@ -64,6 +65,9 @@ pub fn export(
     }
     let is_asp = dialect == Dialect::Asp;
     let mut program = if is_asp { problem.program.clone() } else { problem.relevant(symbols) };
+    if is_asp {
+        refuse_computed_terms(&program, &problem.goal, symbols)?;
+    }
     let named = problem.has_invented(symbols).then(|| list_names(&mut program, problem, symbols));
     let named = named.transpose().map_err(lacking(None))?;
     let takes_inputs = problem.options.engine == Engine::Backward && !is_asp;

@@ -248,8 +248,8 @@ impl<'s> Lexer<'s> {
 
     /// Whether an operand ends right here. Then `*` multiplies and `<` compares.
     fn touches_operand(&self) -> bool {
-        let is_operand =
-            self.follows_name() || matches!(self.previous, Token::Number(_) | Token::Close);
+        let is_operand = self.follows_name()
+            || matches!(self.previous, Token::Number(_) | Token::Close | Token::CloseList);
         is_operand && self.previous_end == self.position
     }
 

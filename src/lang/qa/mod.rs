@@ -20,7 +20,7 @@ use std::sync::Arc;
 pub use lower::MAX_ARITY;
 pub use statements::{Completeness, completeness};
 
-use super::{Reader, csv};
+use super::{Language, Reader, csv};
 use crate::logic::{Diagnostic, Source, Stop};
 use lexer::{Lexer, Token};
 use lower::Lowering;
@@ -34,11 +34,16 @@ pub struct Input {
 }
 
 /// Adds the text's unit to the reader, and gives the files that it asks for.
-pub fn read(source: &Arc<Source>, reader: &mut Reader) -> Result<Vec<Input>, Stop> {
+pub fn read(
+    source: &Arc<Source>,
+    language: Language,
+    reader: &mut Reader,
+) -> Result<Vec<Input>, Stop> {
+    let lowering = Lowering::new(source, language, reader);
     if source.text.contains("#const") {
-        read_constants_first(source, reader)
+        read_constants_first(lowering)
     } else {
-        read_in_order(source, reader, Route::FastFacts)
+        read_in_order(lowering, Route::FastFacts)
     }
 }
 
@@ -51,9 +56,8 @@ enum Route {
 }
 
 /// A `#const` holds for the whole text. The fast path knows no constants, so it is not taken.
-fn read_constants_first(source: &Arc<Source>, reader: &mut Reader) -> Result<Vec<Input>, Stop> {
-    let budget = reader.budget;
-    let mut lowering = Lowering::new(source, reader);
+fn read_constants_first(mut lowering: Lowering) -> Result<Vec<Input>, Stop> {
+    let (source, budget) = (lowering.source(), lowering.budget());
     let mut lexer = Lexer::new(&source.text);
     let mut constants = Batch::default();
     let mut others = Batch::default();
@@ -69,13 +73,8 @@ fn read_constants_first(source: &Arc<Source>, reader: &mut Reader) -> Result<Vec
     Ok(lowering.finish())
 }
 
-fn read_in_order(
-    source: &Arc<Source>,
-    reader: &mut Reader,
-    route: Route,
-) -> Result<Vec<Input>, Stop> {
-    let budget = reader.budget;
-    let mut lowering = Lowering::new(source, reader);
+fn read_in_order(mut lowering: Lowering, route: Route) -> Result<Vec<Input>, Stop> {
+    let (source, budget) = (lowering.source(), lowering.budget());
     let mut lexer = Lexer::new(&source.text);
     let mut batch = Batch::default();
     let mut scanner = facts::Scanner::default();
@@ -99,9 +98,13 @@ fn read_in_order(
 
 /// Reads a text that is one query, with or without its `?-` and its full stop. The query is in
 /// the unit that the reader gains.
-pub fn read_query(source: &Arc<Source>, reader: &mut Reader) -> Result<(), Stop> {
+pub fn read_query(
+    source: &Arc<Source>,
+    language: Language,
+    reader: &mut Reader,
+) -> Result<(), Stop> {
     let budget = reader.budget;
-    let mut lowering = Lowering::new(source, reader);
+    let mut lowering = Lowering::new(source, language, reader);
     let mut lexer = Lexer::in_query(&source.text);
     let mut batch = Batch::default();
     batch.take_query(&mut lexer, budget)?;
@@ -128,7 +131,7 @@ mod tests {
         let mut symbols = Symbols::default();
         let budget = Budget::default();
         let mut reader = Reader::new(&mut symbols, &budget);
-        read_in_order(&source, &mut reader, route).unwrap();
+        read_in_order(Lowering::new(&source, Language::Qa, &mut reader), route).unwrap();
         let spell = |c: Arc<Clause>| {
             format!("{}: {}", c.place.unwrap().offset, write::clause(reader.symbols, &c))
         };

@@ -215,7 +215,7 @@ fn limited_rows(
         rows.push(vec!["".into(), dim("dropped: its body holds of no atoms of the support set")]);
         return rows;
     };
-    let writer = Writer::new(view.symbols, clause);
+    let writer = view.clause_writer(clause);
     let heads: Vec<String> =
         clause.heads.iter().map(|head| addressed(pipeline, head, ranges, &writer)).collect();
     let literal = |literal: &Literal| match literal {

@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::Subject;
-use crate::lang::qa::write::{self, Writer};
+use crate::lang::qa::write;
 use crate::logic::{Atom, GroundAtom, Pred, Value};
 use crate::pipeline::approx::{Approx, Membership};
 use crate::pipeline::{Addresses, Domain, Pipeline, SymbolSet};
@@ -20,7 +20,7 @@ fn set_name(view: &View, pred: Pred, column: usize) -> String {
 
 fn approximated(view: &View, approx: &Approx) -> Line {
     let clause = &approx.clause;
-    let writer = Writer::new(view.symbols, clause);
+    let writer = view.clause_writer(clause);
     let spell = |member: &Membership| {
         format!("{}({})", set_name(view, member.pred, member.column), writer.term(member.term))
     };

@@ -134,6 +134,70 @@ fn a_file_may_define_a_predicate_of_the_library() {
 }
 
 #[test]
+fn operators_in_arguments_build_terms() {
+    let file = prolog(
+        "age(ann-30). age(bo-4). key(K-_, K). adult(K) :- age(K-N), N >= 18.
+         d(x, 1). d(N, 0) :- between(0, 9, N).
+         d(A+B, P+Q) :- d(A, P), d(B, Q). d(A*B, P*B+A*Q) :- d(A, P), d(B, Q).",
+    );
+    assert_eq!(file.run(&["check"]).exits(0).err, "");
+    file.gives("age(P)", &["ann-30", "bo-4"])
+        .gives("adult(K)", &["ann"])
+        .gives("key([a]-1/2, K)", &["[a]"])
+        .gives("d(x*(x+3), D)", &["1*(x+3)+x*(1+0)"])
+        .gives("X = a-1", &["a-1"])
+        .gives("age(ann-(20+10))", &[]);
+}
+
+#[test]
+fn arithmetic_computes_the_term_that_a_variable_holds() {
+    let file = prolog("e(a, 1+2). e(b, 2*(3+4)). e(c, 3). e(d, -(1+1)).");
+    for engine in ["--engine=models", BACKWARD] {
+        let rows = |query| file.rows(query, &[engine]);
+        assert_eq!(rows("e(b, E), V is E"), ["2*(3+4) 14"]);
+        assert_eq!(rows("e(K, E), E =:= 3"), ["a 1+2", "c 3"]);
+        assert_eq!(rows("e(K, E), E < 3"), ["d -(1+1)"]);
+        assert_eq!(rows("e(K, E), E = 3"), ["c 3"]);
+    }
+}
+
+#[test]
+fn an_operator_term_is_printed_as_it_reads_back() {
+    for term in [
+        "a-(b-c)",
+        "a-b-c",
+        "(a+b)*c",
+        "a/(b*c)",
+        "a-(-1)",
+        "-a",
+        "-(-a)",
+        "'-'(1)",
+        "-(a+b)",
+        "-a+b",
+        "a mod b",
+        "[a]*[b]",
+        "f(a-1,[b/2|c])",
+    ] {
+        prolog(&format!("t({term}).")).gives("t(X)", &[term]);
+    }
+}
+
+#[test]
+fn an_equation_that_prolog_would_not_compute_is_pointed_out() {
+    let file = prolog("next(X, Y) :- between(1, 2, X), Y = X + 1.");
+    file.gives("next(1, Y)", &["2"]).run(&["check"]).exits(0).says("unlike in Prolog");
+    assert_eq!(file.run(&["check", "--set=warn-operator=off"]).exits(0).err, "");
+}
+
+#[test]
+fn exports_that_would_not_compute_a_term_refuse() {
+    let file = prolog("e(1+2). small(E) :- e(E), E < 5. ?- small(E).");
+    for target in ["--to=c", "--to=asp"] {
+        file.run(&["export", target]).exits(1).says("a term such as `1 + 2`");
+    }
+}
+
+#[test]
 fn views() {
     let search = [":trace on", "?- backwards([a], L).", ":picture search backwards([a], L)"];
     snapshot("trace-lists", "lists.qa", &search);

@@ -33,7 +33,7 @@ impl Lowering<'_, '_> {
     }
 
     fn add_symbols(&mut self, items: &[Item], statement: Tokenized) -> Lowered {
-        let mut scope = Scope::new(self.source, statement, self.reader.symbols, &self.defined);
+        let mut scope = Scope::new(self.source, statement, self.reader.symbols, &self.context);
         for Item { node: symbol, alias } in items {
             if let Some(alias) = alias {
                 return Err(scope.error(alias, "#symbols takes no `as`").help("list the names"));
@@ -83,7 +83,7 @@ impl Lowering<'_, '_> {
             let Kind::Compare(Comparator::Equal, sides) = &item.kind else { return Err(misuse) };
             let Kind::Word(Token::Name(name)) = sides[0].kind else { return Err(misuse) };
             let value = scope.constant(&sides[1])?;
-            self.defined.insert(name.into(), value);
+            self.context.constants.insert(name.into(), value);
         }
         Ok(())
     }

@@ -15,9 +15,11 @@ use super::lexer::Token;
 use super::statements::Tokenized;
 use crate::lang::body::{self, Body};
 use crate::lang::formula::Clausified;
-use crate::lang::{Facts, MAX_DISJUNCTS, Reader};
-use crate::logic::{Clause, Diagnostic, Pred, PredMap, Source, Stop, Symbols, Unit, Value, Var};
-use scope::{Argument, Defined, Read, Scope};
+use crate::lang::{Facts, Language, MAX_DISJUNCTS, Reader};
+use crate::logic::{
+    Budget, Clause, Diagnostic, Pred, PredMap, Source, Stop, Symbols, Unit, Value, Var,
+};
+use scope::{Argument, Context, Read, Scope};
 
 pub const MAX_ARITY: usize = 255;
 const MAX_BODY: usize = 1000;
@@ -31,12 +33,12 @@ pub struct Lowering<'a, 'r> {
     /// The predicates whose first use in a body the unit has.
     used: PredMap<bool>,
     inputs: Vec<Input>,
-    defined: Defined,
+    context: Context,
     formulas: Vec<Clausified>,
 }
 
 impl<'a, 'r> Lowering<'a, 'r> {
-    pub fn new(source: &'a Arc<Source>, reader: &'a mut Reader<'r>) -> Self {
+    pub fn new(source: &'a Arc<Source>, language: Language, reader: &'a mut Reader<'r>) -> Self {
         Self {
             source,
             reader,
@@ -44,13 +46,17 @@ impl<'a, 'r> Lowering<'a, 'r> {
             facts: Facts::default(),
             used: PredMap::default(),
             inputs: Vec::new(),
-            defined: Defined::default(),
+            context: Context { is_prolog: language == Language::Pl, ..Context::default() },
             formulas: Vec::new(),
         }
     }
 
     pub fn source(&self) -> &'a Arc<Source> {
         self.source
+    }
+
+    pub fn budget(&self) -> &'r Budget {
+        self.reader.budget
     }
 
     pub fn symbols(&mut self) -> &mut Symbols {
@@ -120,7 +126,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
     }
 
     fn scope<'s>(&'s mut self, statement: Tokenized<'s>) -> Scope<'s> {
-        Scope::new(self.source, statement, self.reader.symbols, &self.defined)
+        Scope::new(self.source, statement, self.reader.symbols, &self.context)
     }
 
     /// Reads a clause or a query. `finish` makes it, and `linted` picks the clause to warn about.

@@ -51,17 +51,26 @@ pub struct Scope<'a> {
     pub source: &'a Arc<Source>,
     pub statement: Tokenized<'a>,
     pub symbols: &'a mut Symbols,
-    /// What `#const` has given names to.
-    pub defined: &'a Defined,
+    pub context: &'a Context,
     /// Whether the goal being read is under `not`.
     negated: bool,
     pub variables: Vec<Variable>,
     /// Equations that stand for arithmetic and function terms in argument positions.
     pub equations: Vec<Literal>,
     uses: Vec<(Pred, Range<usize>)>,
+    /// The bytes of each side of a `=` that computes here, and would be a term in Prolog.
+    pub computed_sides: Vec<Range<usize>>,
 }
 
-pub type Defined = FxHashMap<String, Value>;
+/// What holds for all statements of a text.
+#[derive(Default)]
+pub struct Context {
+    /// What `#const` has given names to.
+    pub constants: FxHashMap<String, Value>,
+    /// Operators in arguments build terms.
+    pub is_prolog: bool,
+}
+
 pub type Read<T> = Result<T, Diagnostic>;
 
 impl<'a> Scope<'a> {
@@ -69,17 +78,18 @@ impl<'a> Scope<'a> {
         source: &'a Arc<Source>,
         statement: Tokenized<'a>,
         symbols: &'a mut Symbols,
-        defined: &'a Defined,
+        context: &'a Context,
     ) -> Self {
         Self {
             source,
             statement,
             symbols,
-            defined,
+            context,
             negated: false,
             variables: Vec::new(),
             equations: Vec::new(),
             uses: Vec::new(),
+            computed_sides: Vec::new(),
         }
     }
 
@@ -157,14 +167,20 @@ impl<'a> Scope<'a> {
         [left, right]: &[Node; 2],
     ) -> Read<Comparison<Term>> {
         // Equality's spellings share their tokens, so the text tells whether it computes.
-        let computes = |token: usize| {
-            let spelling = &self.source.text[self.statement.bytes[token].clone()];
-            ["is", "=:=", "=\\="].contains(&spelling)
+        let spelt = |spelling: &str| {
+            let between = &self.statement.bytes[left.tokens.end..right.tokens.start];
+            between.iter().any(|bytes| self.source.text[bytes.clone()] == *spelling)
         };
-        let is_numeric = !matches!(comparator, Comparator::Equal | Comparator::NotEqual)
-            || (left.tokens.end..right.tokens.start).any(computes);
-        let side = if is_numeric { Self::numeric } else { Self::expr };
-        Ok(Comparison { comparator, left: side(self, left)?, right: side(self, right)? })
+        let (left, right) = if comparator.is_order() {
+            (self.numeric(left)?, self.numeric(right)?)
+        } else if spelt("is") {
+            (self.numeric(left)?, self.evaluated(right)?)
+        } else if spelt("=:=") || spelt("=\\=") {
+            (self.evaluated(left)?, self.evaluated(right)?)
+        } else {
+            (self.equated(left)?, self.equated(right)?)
+        };
+        Ok(Comparison { comparator, left, right })
     }
 
     fn negation(&mut self, inner: &Node) -> Read<Body> {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::bytes_of;
 use super::scope::{Read, Scope};
 use crate::lang::qa::grammar::{Kind, Node};
 use crate::lang::qa::lexer::{Token, normalized, unescape};
@@ -15,6 +16,27 @@ fn apply(operator: Operator, a: Expr<Term>, b: Expr<Term>) -> Expr<Term> {
     Expr::Apply(operator, Box::new([a, b]))
 }
 
+/// Whether its operands are all numbers and variables, so that it could have a value.
+fn is_sum(node: &Node) -> bool {
+    match &node.kind {
+        Kind::Word(token) => matches!(token, Token::Number(_) | Token::Var(_)),
+        Kind::Negative(inner) => is_sum(inner),
+        Kind::Arithmetic(_, sides) => sides.iter().all(is_sum),
+        _ => false,
+    }
+}
+
+/// The operator and its operands. A negative number has none.
+fn operation<'n, 's>(node: &'n Node<'s>) -> Option<(Operator, &'n [Node<'s>])> {
+    match &node.kind {
+        Kind::Arithmetic(operator, sides) => Some((*operator, &sides[..])),
+        Kind::Negative(inner) if !matches!(inner.kind, Kind::Word(Token::Number(_))) => {
+            Some((Operator::Subtract, std::slice::from_ref(inner)))
+        }
+        _ => None,
+    }
+}
+
 impl Scope<'_> {
     pub fn constant(&mut self, node: &Node) -> Read<Value> {
         self.argument(node)?.constant().ok_or_else(|| {
@@ -23,8 +45,15 @@ impl Scope<'_> {
         })
     }
 
-    /// Arithmetic in an argument is done now if it can be, and else left to an equation.
+    /// Arithmetic in an argument is done now if it can be, and else left to an equation. In Prolog
+    /// it is a term.
     pub fn argument(&mut self, node: &Node) -> Read<Term> {
+        if self.context.is_prolog
+            && let Some((operator, operands)) = operation(node)
+        {
+            let functor = self.symbols.name(operator.name());
+            return self.compound_of(functor, operands, node);
+        }
         let expr = self.expr(node)?;
         if let Some(term) = expr.leaf() {
             return Ok(term);
@@ -44,7 +73,7 @@ impl Scope<'_> {
         let help = match fault {
             Fault::NotANumber => {
                 "a name that holds `-`, `+` or `/` goes in quotes: 'jean-paul'; \
-                 a pair is written pair(a, b)"
+                 a pair is written pair(a, b), or `a-b` in a .pl file"
             }
             _ => "change the numbers",
         };
@@ -68,8 +97,7 @@ impl Scope<'_> {
             Kind::Arithmetic(operator, sides) => self.binary(*operator, &sides[0], &sides[1]),
             Kind::Call(name, args) => {
                 let functor = self.symbol(*name, node)?;
-                let parts = args.iter().map(|arg| self.argument(arg)).collect::<Read<Vec<_>>>()?;
-                self.compound(functor, &parts, node).map(Expr::Leaf)
+                self.compound_of(functor, args, node).map(Expr::Leaf)
             }
             Kind::List(items, tail) => self.list(items, tail.as_deref(), node).map(Expr::Leaf),
             Kind::Range(_) => refuse(
@@ -98,6 +126,27 @@ impl Scope<'_> {
         }
     }
 
+    /// A side of `=` or `!=`. In Prolog too it computes, unless it can only be a term.
+    pub fn equated(&mut self, node: &Node) -> Read<Expr<Term>> {
+        if self.context.is_prolog && operation(node).is_some() {
+            if !is_sum(node) {
+                return self.argument(node).map(Expr::Leaf);
+            }
+            self.computed_sides.push(bytes_of(node, self.statement));
+        }
+        self.expr(node)
+    }
+
+    /// What follows `is`. In Prolog a variable there may hold a term such as `1 + 2`, and adding
+    /// zero has that computed.
+    pub fn evaluated(&mut self, node: &Node) -> Read<Expr<Term>> {
+        let expr = self.numeric(node)?;
+        if !self.context.is_prolog || expr.leaf().and_then(Term::var).is_none() {
+            return Ok(expr);
+        }
+        Ok(apply(Operator::Add, expr, Expr::Leaf(self.number("0", node)?)))
+    }
+
     fn binary(&mut self, operator: Operator, a: &Node, b: &Node) -> Read<Expr<Term>> {
         Ok(apply(operator, self.numeric(a)?, self.numeric(b)?))
     }
@@ -111,6 +160,11 @@ impl Scope<'_> {
             .into_iter()
             .rev()
             .try_fold(tail, |rest, item| self.compound(cons, &[item, rest], node))
+    }
+
+    fn compound_of(&mut self, functor: Value, args: &[Node], node: &Node) -> Read<Term> {
+        let parts = args.iter().map(|arg| self.argument(arg)).collect::<Read<Vec<_>>>()?;
+        self.compound(functor, &parts, node)
     }
 
     fn compound(&mut self, functor: Value, parts: &[Term], node: &Node) -> Read<Term> {
@@ -131,7 +185,7 @@ impl Scope<'_> {
         match token {
             Token::Var(name) => self.variable(&normalized(name), node).map(Term::Var),
             Token::Number(digits) => self.number(digits, node),
-            Token::Name(name) if let Some(&value) = self.defined.get(name) => {
+            Token::Name(name) if let Some(&value) = self.context.constants.get(name) => {
                 Ok(Term::Const(value))
             }
             _ => self.symbol(token, node).map(Term::Const),

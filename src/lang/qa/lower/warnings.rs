@@ -1,5 +1,7 @@
 //! What is wrong or suspect in the way a statement uses its variables.
 
+use std::ops::Range;
+
 use super::scope::{Read, Scope, Variable};
 use crate::lang::qa::lexer::Token;
 use crate::logic::diagnostic::nearest;
@@ -27,13 +29,13 @@ impl Scope<'_> {
     pub fn warnings(&self, clause: &Clause) -> Vec<Diagnostic> {
         if self.takes_operator_for_functor(clause) {
             let message = "an operator in an argument here computes a number; it builds no term";
-            let warning = Diagnostic::lint(Lint::Unbound, message)
+            let warning = Diagnostic::lint(Lint::Operator, message)
                 .at(self.source, self.statement.whole())
-                .help("for a pair, write `pair(K, V)` in place of `K-V`");
+                .help("write `pair(K, V)` in place of `K-V`, or use a .pl file, where it does");
             return vec![warning];
         }
         let unbound = self.unbound_by_mistake(clause);
-        let mut warnings = Vec::new();
+        let mut warnings = self.computed_sides();
         for (index, variable) in self.variables.iter().enumerate() {
             let name = self.symbols.text(variable.name);
             let warning = if unbound.contains(&(index as Var)) {
@@ -49,6 +51,17 @@ impl Scope<'_> {
             warnings.push(warning.at(self.source, variable.first.clone()));
         }
         warnings
+    }
+
+    fn computed_sides(&self) -> Vec<Diagnostic> {
+        let warning = |bytes: &Range<usize>| {
+            Diagnostic::lint(Lint::Operator, "this computes a number here, unlike in Prolog")
+                .at(self.source, bytes.clone())
+                .help(
+                    "to compute, write `is`; to build a term, put it in an argument: `[X] = [A+B]`",
+                )
+        };
+        self.computed_sides.iter().map(warning).collect()
     }
 
     /// As in `key(K-V, K).`: nothing can give the operator its numbers.
@@ -74,7 +87,7 @@ impl Scope<'_> {
     fn unbound_by_mistake(&self, clause: &Clause) -> Vec<Var> {
         let is_prolog = || {
             clause.builds().next().is_some()
-                || self.source.name.to_lowercase().ends_with(".pl")
+                || self.context.is_prolog
                 || self.statement.tokens.contains(&Token::OpenList)
         };
         let is_input = |var: &Var| {

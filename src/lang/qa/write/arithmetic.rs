@@ -15,18 +15,15 @@ pub fn comparator(comparator: Comparator) -> &'static str {
     }
 }
 
-/// An operator's spelling, and how tightly it binds.
-fn operator(operator: Operator) -> (&'static str, u8) {
+/// How tightly what has no operator binds.
+pub const TIGHTEST: u8 = 3;
+
+/// How tightly an operator binds.
+pub fn strength(operator: Operator) -> u8 {
     match operator {
-        Operator::Add => ("+", 1),
-        Operator::Subtract => ("-", 1),
-        Operator::Multiply => ("*", 2),
-        Operator::Divide => ("/", 2),
-        Operator::Quotient => ("//", 2),
-        Operator::Modulo => ("mod", 2),
-        Operator::Min => ("min", 3),
-        Operator::Max => ("max", 3),
-        Operator::Distance => ("abs", 3),
+        Operator::Add | Operator::Subtract => 1,
+        Operator::Multiply | Operator::Divide | Operator::Quotient | Operator::Modulo => 2,
+        Operator::Min | Operator::Max | Operator::Distance => TIGHTEST,
     }
 }
 
@@ -40,11 +37,10 @@ fn expr<T: Copy>(expression: &Expr<T>, outer: u8, leaf: &impl Fn(T) -> String) -
         }
         Expr::Apply(Operator::Distance, sides) => (format!("abs({})", expr(&sides[0], 0, leaf)), 3),
         Expr::Apply(op @ (Operator::Min | Operator::Max), sides) => {
-            let (name, _) = operator(*op);
-            (call(name.into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
+            (call(op.name().into(), sides.iter().map(|side| expr(side, 0, leaf)), ", "), 3)
         }
         Expr::Apply(op, sides) => {
-            let (spelling, strength) = operator(*op);
+            let (spelling, strength) = (op.name(), strength(*op));
             let left = expr(&sides[0], strength, leaf);
             let right = expr(&sides[1], strength + 1, leaf);
             (format!("{left} {spelling} {right}"), strength)
@@ -69,6 +65,22 @@ pub fn comparison<T: Copy>(comparison: &Comparison<T>, leaf: &impl Fn(T) -> Stri
     format!("{left} {spelling} {right}")
 }
 
+/// Prolog's equations say that they compute, and so need no `+ 0` to have a variable computed.
+fn prolog_equation<T: Copy>(test: &Comparison<T>, leaf: &impl Fn(T) -> String) -> String {
+    let side = |side: &Expr<T>| match side {
+        Expr::Apply(Operator::Add, sides) if sides[1].leaf().is_some_and(|b| leaf(b) == "0") => {
+            expr(&sides[0], 0, leaf)
+        }
+        _ => expr(side, 0, leaf),
+    };
+    let spelling = match (test.comparator, &test.left) {
+        (Comparator::Equal, Expr::Leaf(_)) => "is",
+        (Comparator::Equal, _) => "=:=",
+        _ => "=\\=",
+    };
+    format!("{} {spelling} {}", side(&test.left), side(&test.right))
+}
+
 /// PSOA's numeric tests are kept as tests of a difference, and shown without it.
 pub fn comparison_in<T: Copy>(
     language: Language,
@@ -79,6 +91,12 @@ pub fn comparison_in<T: Copy>(
         Expr::Apply(Operator::Subtract, sides) if language == Language::Psoa => {
             let [left, right] = (**sides).clone();
             comparison(&Comparison { comparator: test.comparator, left, right }, leaf)
+        }
+        _ if language == Language::Pl
+            && !test.comparator.is_order()
+            && test.plain_sides().is_none() =>
+        {
+            prolog_equation(test, leaf)
         }
         _ => comparison(test, leaf),
     }

@@ -1,17 +1,19 @@
 //! Terms, atoms and clauses as `.qa` text that reads back as the same.
 
 mod arithmetic;
+mod operators;
 mod terms;
 
 pub use arithmetic::{comparator, comparison, comparison_in};
-pub use terms::{is_invisible, predicate, signature, value};
+pub use terms::{is_invisible, predicate, signature, value, value_with_operators};
 
 use super::lexer::starts_variable;
 use crate::lang::{Language, psoa};
 use crate::logic::symbols::CONS;
 use crate::logic::{
-    Atom, Build, Clause, GroundAtom, Literal, Pred, Role, Symbols, Term, Value, Var,
+    Atom, Build, Clause, GroundAtom, Literal, Operator, Pred, Role, Symbols, Term, Value, Var,
 };
+use operators::{Piece, Shape, pieces};
 
 /// `name(a, b)`, with `comma` between the arguments.
 pub fn call(name: String, args: impl Iterator<Item = String>, comma: &str) -> String {
@@ -160,6 +162,14 @@ impl<'a> Writer<'a> {
     fn built(&self, build: &Build) -> String {
         let parts: Vec<String> = build.parts.iter().map(|&part| self.term(part)).collect();
         match &parts[..] {
+            _ if let Some(operator) = self.operator(build) => {
+                let shapes: Vec<Shape> = build.parts.iter().map(|&part| self.shape(part)).collect();
+                let text = |piece| match piece {
+                    Piece::Text(text) => text,
+                    Piece::Operand(index) => parts[index].as_str(),
+                };
+                pieces(operator, &shapes).into_iter().map(text).collect()
+            }
             [item, rest]
                 if self.language == Language::N3
                     && let Some(others) = rest.strip_prefix('(') =>
@@ -177,6 +187,22 @@ impl<'a> Writer<'a> {
                 }
             }
             _ => call(value(self.symbols, build.functor), parts.into_iter(), ", "),
+        }
+    }
+
+    /// The operator with which the term is written, if any.
+    fn operator(&self, build: &Build) -> Option<Operator> {
+        self.symbols
+            .operator(build.functor, build.parts.len())
+            .filter(|_| self.language == Language::Pl)
+    }
+
+    fn shape(&self, term: Term) -> Shape {
+        let built = self.inlined.iter().find(|build| build.whole == term);
+        match (term, built) {
+            (Term::Const(value), _) => Shape::of(self.symbols, value),
+            (_, Some(build)) => Shape::of_compound(self.operator(build), build.parts.len()),
+            _ => Shape::Plain,
         }
     }
 

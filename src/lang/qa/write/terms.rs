@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use smallvec::{SmallVec, smallvec};
 
+use super::operators::{Piece, Shape, pieces};
 use crate::lang::n3;
 use crate::lang::qa::lexer::{continues_word, is_zero_padded, starts_variable, starts_word};
 use crate::logic::symbols::NIL;
@@ -53,7 +54,8 @@ enum Pending {
 /// What comes next is last.
 type Stack = SmallVec<[Pending; 8]>;
 
-fn push_value(out: &mut String, symbols: &Symbols, value: Value) {
+fn text_of(symbols: &Symbols, value: Value, with_operators: bool) -> String {
+    let mut out = String::new();
     let mut pending: Stack = smallvec![Pending::Value(value)];
     while let Some(next) = pending.pop() {
         match next {
@@ -67,9 +69,24 @@ fn push_value(out: &mut String, symbols: &Symbols, value: Value) {
                     pending.extend([Pending::Text("]"), Pending::Value(tail), Pending::Text("|")])
                 }
             },
-            Pending::Value(value) => push_start(out, symbols, value, &mut pending),
+            Pending::Value(value)
+                if with_operators && push_operation(symbols, value, &mut pending) => {}
+            Pending::Value(value) => push_start(&mut out, symbols, value, &mut pending),
         }
     }
+    out
+}
+
+/// Leaves the pieces of a term to `rest`, if it is written with an operator.
+fn push_operation(symbols: &Symbols, value: Value, rest: &mut Stack) -> bool {
+    let Constant::Compound(functor, args) = symbols.get(value) else { return false };
+    let Some(operator) = symbols.operator(functor, args.len()) else { return false };
+    let shapes: Vec<Shape> = args.iter().map(|&arg| Shape::of(symbols, arg)).collect();
+    rest.extend(pieces(operator, &shapes).into_iter().rev().map(|piece| match piece {
+        Piece::Text(text) => Pending::Text(text),
+        Piece::Operand(index) => Pending::Value(args[index]),
+    }));
+    true
 }
 
 /// Writes a constant, or leaves the pieces of a compound term to `rest`.
@@ -101,9 +118,12 @@ fn push_start(out: &mut String, symbols: &Symbols, value: Value, rest: &mut Stac
 }
 
 pub fn value(symbols: &Symbols, value: Value) -> String {
-    let mut out = String::new();
-    push_value(&mut out, symbols, value);
-    out
+    text_of(symbols, value, false)
+}
+
+/// As Prolog writes it: `a-1`, and not `'-'(a,1)`.
+pub fn value_with_operators(symbols: &Symbols, value: Value) -> String {
+    text_of(symbols, value, true)
 }
 
 /// Before a bracket, a capitalised name needs no quotes.
