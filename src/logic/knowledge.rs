@@ -56,7 +56,7 @@ impl Unit {
     }
 
     /// Adds the clauses of the statement at `bytes`, which comes after those added so far.
-    pub fn add(&mut self, clauses: Vec<Clause>, bytes: Range<usize>) {
+    pub fn add(&mut self, clauses: impl IntoIterator<Item = Clause>, bytes: Range<usize>) {
         self.clauses.extend(clauses.into_iter().map(Arc::new));
         self.spans.push(bytes.start as u32..bytes.end as u32);
     }

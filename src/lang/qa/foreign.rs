@@ -70,6 +70,11 @@ pub fn construct(statement: Tokenized, source: &Arc<Source>) -> Option<Diagnosti
     })
 }
 
+/// Whether a call of this name may be refused.
+pub fn is_reserved(name: &str) -> bool {
+    prolog_call(name).is_some() || is_directive(name)
+}
+
 fn prolog_call(name: &str) -> Option<Advice> {
     match name {
         "assert" | "asserta" | "assertz" | "retract" | "retractall" => Some(DATABASE),

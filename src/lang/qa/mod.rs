@@ -1,16 +1,16 @@
 //! The `.qa` language.
 //!
 //! Text goes through `lexer`, `grammar` (tokens to a syntax tree) and `lower` (tree to clauses).
-//! Plain facts skip all three by way of `facts`. Statements are cut at their full stops before they
-//! are parsed, so that one mistake costs one statement.
+//! Plain facts and rules skip all three by way of `plain`. Statements are cut at their full stops
+//! before they are parsed, so that one mistake costs one statement.
 
-mod facts;
 pub mod foreign;
 mod grammar;
 pub mod lexer;
 pub mod library;
 mod lower;
 mod mistakes;
+mod plain;
 mod statements;
 pub mod write;
 
@@ -43,13 +43,13 @@ pub fn read(
     if source.text.contains("#const") {
         read_constants_first(lowering)
     } else {
-        read_in_order(lowering, Route::FastFacts)
+        read_in_order(lowering, Route::Fast)
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Route {
-    FastFacts,
+    Fast,
     /// What the fast path is tested against.
     #[cfg(test)]
     GrammarOnly,
@@ -77,11 +77,15 @@ fn read_in_order(mut lowering: Lowering, route: Route) -> Result<Vec<Input>, Sto
     let (source, budget) = (lowering.source(), lowering.budget());
     let mut lexer = Lexer::new(&source.text);
     let mut batch = Batch::default();
-    let mut scanner = facts::Scanner::default();
+    let mut facts = plain::FactScanner::default();
     while lexer.skip_blanks() {
         budget.spend(10)?;
-        if route == Route::FastFacts
-            && let Some(end) = scanner.scan(&source.text, lexer.offset(), &mut lowering)
+        let (text, start) = (&source.text, lexer.offset());
+        // A unit's rules are in the order of the text, so none may overtake one that waits.
+        let rule = |out: &mut _| batch.is_empty().then(|| plain::scan_rule(text, start, out))?;
+        if route == Route::Fast
+            && let Some(end) =
+                facts.scan(text, start, &mut lowering).or_else(|| rule(&mut lowering))
         {
             lexer.resume_at(end);
             continue;
@@ -116,85 +120,4 @@ pub fn read_query(
     }
     lowering.finish();
     Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::logic::source::Origin;
-    use crate::logic::{Budget, Clause, Symbols};
-
-    fn reading(text: &str, route: Route) -> (Vec<String>, Vec<String>) {
-        let source = Arc::new(Source::new("t.qa", Origin::Text, text.into()));
-        let mut symbols = Symbols::default();
-        let budget = Budget::default();
-        let mut reader = Reader::new(&mut symbols, &budget);
-        read_in_order(Lowering::new(&source, Language::Qa, &mut reader), route).unwrap();
-        let spell = |c: Arc<Clause>| {
-            format!("{}: {}", c.place.unwrap().offset, write::clause(reader.symbols, &c))
-        };
-        let messages = reader.diagnostics.iter().map(|d| d.message.clone());
-        (reader.units[0].statements().map(spell).collect(), messages.collect())
-    }
-
-    fn near_fact() -> impl Strategy<Value = String> {
-        let argument = prop::sample::select(vec![
-            "a",
-            "bC_1",
-            "not",
-            "is",
-            "mod",
-            "X",
-            "_",
-            "0",
-            "7",
-            "007",
-            "-3",
-            "-0",
-            "- 3",
-            "1.5",
-            "1..2",
-            "12345678901234567890",
-            "1a",
-            "é",
-            "aé",
-            "'a'",
-            "'A b'",
-            "'it''s'",
-            "''",
-            "'\\n'",
-            "'e\u{301}'",
-            "\"s\"",
-            "\"a.b\"",
-            "'open",
-            "",
-            " a ",
-            "f(a)",
-            "a%c\n",
-        ]);
-        let name = prop::sample::select(vec!["p", "q_1", "P", "not", "true", "assert", "p ", "é"]);
-        let end =
-            prop::sample::select(vec![".", ".\n", " .", "..", ". ", ".5", "", " :- q.", ".%"]);
-        (name, prop::collection::vec(argument, 0..4), end)
-            .prop_map(|(name, args, end)| format!("{name}({}){end}", args.join(",")))
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig {
-            cases: 3000,
-            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..ProptestConfig::default()
-        })]
-
-        #[test]
-        fn the_fast_path_reads_what_the_grammar_reads(
-            facts in prop::collection::vec(near_fact(), 1..4)
-        ) {
-            let text = facts.concat();
-            prop_assert_eq!(reading(&text, Route::FastFacts), reading(&text, Route::GrammarOnly));
-        }
-    }
 }

@@ -46,6 +46,10 @@ pub struct Batch<'s> {
 }
 
 impl<'s> Batch<'s> {
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
     pub fn is_full(&self) -> bool {
         self.tokens.len() >= BATCH_TOKENS
     }
@@ -95,7 +99,7 @@ impl<'s> Batch<'s> {
     }
 
     pub fn parse(&self, lowering: &mut Lowering) -> Result<(), Stop> {
-        if self.ends.is_empty() {
+        if self.is_empty() {
             return Ok(());
         }
         let parser = sentence();

@@ -185,7 +185,7 @@ fn an_operator_term_is_printed_as_it_reads_back() {
 #[test]
 fn an_equation_that_prolog_would_not_compute_is_pointed_out() {
     let file = prolog("next(X, Y) :- between(1, 2, X), Y = X + 1.");
-    file.gives("next(1, Y)", &["2"]).run(&["check"]).exits(0).says("unlike in Prolog");
+    file.gives("next(1, Y)", &["2"]).run(&["check"]).exits(0).warns("unlike in Prolog");
     assert_eq!(file.run(&["check", "--set=warn-operator=off"]).exits(0).err, "");
 }
 
@@ -193,7 +193,7 @@ fn an_equation_that_prolog_would_not_compute_is_pointed_out() {
 fn exports_that_would_not_compute_a_term_refuse() {
     let file = prolog("e(1+2). small(E) :- e(E), E < 5. ?- small(E).");
     for target in ["--to=c", "--to=asp"] {
-        file.run(&["export", target]).exits(1).says("a term such as `1 + 2`");
+        file.run(&["export", target]).exits(1).warns("a term such as `1 + 2`");
     }
 }
 

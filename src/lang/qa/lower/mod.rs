@@ -72,6 +72,24 @@ impl<'a, 'r> Lowering<'a, 'r> {
         self.facts.push(pred, row, self.source.place(offset));
     }
 
+    /// Adds what the statement at `bytes` has become.
+    pub fn add_clauses<C>(&mut self, clauses: C, bytes: Range<usize>)
+    where
+        C: AsRef<[Clause]> + IntoIterator<Item = Clause>,
+    {
+        match clauses.as_ref() {
+            [clause] if let Some(fact) = clause.as_fact() => {
+                self.add_fact(fact.pred, &fact.args, bytes.start)
+            }
+            _ => self.unit.add(clauses, bytes),
+        }
+    }
+
+    /// Notes where a body uses each predicate, unless an earlier one has.
+    pub fn add_uses(&mut self, uses: impl IntoIterator<Item = (Pred, Range<usize>)>) {
+        self.unit.uses.extend(uses.into_iter().filter(|(pred, _)| self.used.insert(*pred)));
+    }
+
     pub fn add(&mut self, sentence: Sentence, statement: Tokenized) -> Result<(), Stop> {
         let added = match sentence {
             Sentence::Clause { heads, body } => match (&heads[..], &body) {
@@ -153,7 +171,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
         let result = finish(frame, body, scope.symbols);
         let warnings = linted(&result).map(|clause| scope.warnings(clause)).unwrap_or_default();
         let uses = scope.into_uses();
-        self.unit.uses.extend(uses.filter(|(pred, _)| self.used.insert(*pred)));
+        self.add_uses(uses);
         self.reader.diagnostics.extend(warnings);
         Ok(result)
     }
@@ -164,12 +182,7 @@ impl<'a, 'r> Lowering<'a, 'r> {
             return Err(error.at(self.source, statement.whole()).help("remove it"));
         }
         let clauses = self.read(heads, body, statement, body::clauses, |all| all.first())?;
-        match &clauses[..] {
-            [clause] if let Some(fact) = clause.as_fact() => {
-                self.add_fact(fact.pred, &fact.args, statement.whole().start)
-            }
-            _ => self.unit.add(clauses, statement.whole()),
-        }
+        self.add_clauses(clauses, statement.whole());
         Ok(())
     }
 
