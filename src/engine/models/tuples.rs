@@ -8,6 +8,10 @@ const NONE: u32 = u32::MAX;
 const MOST_SLOTS: usize = 1 << 31;
 /// So many tuples are moved to a larger table together, so that their cache misses overlap.
 const REHASH_BATCH: usize = 64;
+/// So many chains are preloaded together, each up to so many links.
+pub const LOOK_AHEAD: usize = 64;
+const PRELOADED_LINKS: usize = 8;
+const CACHED_CELLS: usize = 1 << 16;
 
 #[derive(Default)]
 pub struct Tuples {
@@ -190,6 +194,34 @@ impl Tuples {
     pub fn first(&self, index: usize, number: impl Fn(usize) -> u32) -> Option<usize> {
         let index = &self.indexes[index];
         Some(index.heads[index.bucket(number)]).filter(|&at| at != NONE).map(|at| at as usize)
+    }
+
+    /// Whether it is too large to stay in the processor's cache during a join.
+    pub fn is_large(&self) -> bool {
+        self.cells.len() > CACHED_CELLS
+    }
+
+    /// Brings the chains that start at `firsts` into the cache. They are walked side by side, so
+    /// that their cache misses overlap.
+    pub fn preload(&self, index: usize, firsts: impl Iterator<Item = Option<usize>>) {
+        let next = &self.indexes[index].next;
+        let mut positions = [0; LOOK_AHEAD];
+        let mut count = 0;
+        // Chains end at random, and a branch on that would stop the reads from overlapping.
+        for first in firsts.take(LOOK_AHEAD) {
+            positions[count] = first.unwrap_or(0) as u32;
+            count += usize::from(first.is_some());
+        }
+        let mut seen = 0;
+        for _ in 0..PRELOADED_LINKS {
+            for at in 0..std::mem::take(&mut count) {
+                let position = positions[at] as usize;
+                seen |= self.cells[position * self.arity];
+                positions[count] = next[position];
+                count += usize::from(next[position] != NONE);
+            }
+        }
+        std::hint::black_box(seen);
     }
 
     #[inline]

@@ -118,3 +118,17 @@ fn too_many_imports_are_refused() {
     }
     check(&sandbox, "kb.psoa").exits(1).warns("more than 1000 documents");
 }
+
+#[test]
+fn a_join_over_more_than_the_cache_holds_loses_no_row() {
+    let children = 1..40_000_u32;
+    let facts: String =
+        children.clone().map(|child| format!("up({child}, {}).\n", child / 20)).collect();
+    let sandbox = Sandbox::with(
+        "kb.qa",
+        &(facts + "kin(X, Y) :- up(X, Z), up(Z, Y). kin(X, Y) :- up(Y, Z), up(Z, X)."),
+    );
+    let grandchildren = children.filter(|child| child / 20 > 0).count();
+    let run = sandbox.run(&["ask", "kb.qa", "-q", "kin(X, Y)", "--count", "--set=storage=sparse"]);
+    run.exits(0).prints(&format!("{}\n", 2 * grandchildren));
+}

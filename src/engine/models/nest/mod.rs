@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::closure::{BATCH, Closure};
 use super::store::Tuple;
+use super::tuples::LOOK_AHEAD;
 use super::words;
 use crate::engine::Event;
 use crate::logic::Stop;
@@ -48,8 +49,25 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
     }
 
     #[inline(always)]
-    fn step(&mut self, at: usize) -> Reached {
+    fn holds(&self, access: &Access) -> bool {
+        let store = &self.closure.store;
+        let numbers = access.args.iter().map(|&slot| self.registers[slot as usize]);
+        match store.grid(access.relation) {
+            Some(grid) => grid.address(numbers).is_some_and(|bit| store.is_set(bit)),
+            None => store.contains(access.relation, &self.tuple(access)),
+        }
+    }
+
+    /// Tests are passed here and not in `enter`: most fail, and the call would cost more than they.
+    #[inline(always)]
+    fn step(&mut self, mut at: usize) -> Reached {
         self.closure.budget.spend(4)?;
+        while let Some(Step::Test { access, present }) = self.plan.steps.get(at) {
+            if self.holds(access) != *present {
+                return Ok(false);
+            }
+            at += 1;
+        }
         match (self.plan.steps.get(at), &self.plan.action) {
             (Some(step), _) => self.enter(at, step),
             (None, Action::Add(heads)) => self.add(heads).map(|()| true),
@@ -80,9 +98,7 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             Step::Changed { access, binds } => return self.changed_rows(at, access, binds),
             Step::Bits(row) => return self.bits(at, row),
             Step::Scan { access, binds, source } => return self.scan(at, access, binds, *source),
-            Step::Test { access, present } => {
-                self.closure.store.contains(access.relation, &self.tuple(access)) == *present
-            }
+            Step::Test { access, present } => self.holds(access) == *present,
             Step::Compare(comparison) => self.compare(comparison),
             Step::Assign { var, expr } => self.assign(*var, expr)?,
             Step::Compose { whole, functor, parts, creates } => {
@@ -110,6 +126,9 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             next = if let Source::Index(index) = source {
                 tuples.next(index, position)
             } else {
+                if position % LOOK_AHEAD == 0 {
+                    self.look_ahead(at, access, position..end);
+                }
                 Some(position + 1)
             };
             if !bind(&mut self.registers, &access.args, binds, tuples.get(position)) {
@@ -119,6 +138,28 @@ impl<'n, 'a, 'l> Nest<'n, 'a, 'l> {
             }
         }
         Ok(false)
+    }
+
+    /// Preloads what the next step will look up for the first of the `outer` tuples at `positions`.
+    fn look_ahead(&self, at: usize, outer: &Access, positions: Range<usize>) {
+        let Some(&Step::Scan { ref access, source: Source::Index(index), .. }) =
+            self.plan.steps.get(at + 1)
+        else {
+            return;
+        };
+        let contents = &self.closure.store.contents;
+        let (scanned, sought) =
+            (&contents[outer.relation].tuples, &contents[access.relation].tuples);
+        let number = |position: usize, slot: Slot| match outer.args.iter().position(|&s| s == slot)
+        {
+            Some(column) => scanned.get(position)[column],
+            None => self.registers[slot as usize],
+        };
+        if sought.is_large() {
+            let first =
+                |position| sought.first(index, |column| number(position, access.args[column]));
+            sought.preload(index, positions.map(first));
+        }
     }
 
     fn changed_rows(&mut self, at: usize, access: &Access, binds: &[bool]) -> Reached {
