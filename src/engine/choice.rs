@@ -217,6 +217,20 @@ impl Problem {
         if !self.options.first_order {
             return Ok(());
         }
+        let has_identity = |clause: &Clause| {
+            clause
+                .comparisons()
+                .any(|test| !test.comparator.is_order() && test.plain_sides().is_some())
+        };
+        if first_order::equality(&self.program, symbols).is_some()
+            && let Some(clause) = find(relevant, has_identity)
+        {
+            return refuse(
+                Some(clause),
+                "this `=` or `!=` takes two names for two things, which TPTP's equality may make one",
+                "write it in TPTP too; `:lang tptp` switches the shell",
+            );
+        }
         let skolem = find(relevant, |clause| clause.has_invented(symbols));
         if self.options.engine == Engine::Backward && self.terms_may_coincide(relevant, symbols) {
             return refuse(

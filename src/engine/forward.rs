@@ -91,7 +91,15 @@ fn decide(closure: &mut Closure, problem: &Problem, decided: &mut Decided) -> Re
 
 /// Adds the undefined rows, and the sub-models of brave answers.
 fn add_details(closure: &Closure, problem: &Problem, decided: Decided, outcome: &mut Outcome) {
-    let Goal::Pattern { atom, named } = &problem.goal else { return };
+    let Goal::Pattern { atom, named } = &problem.goal else {
+        if !decided.undefined.is_empty() {
+            let count = decided.undefined.len();
+            let atoms = if count == 1 { "1 atom is".into() } else { format!("{count} atoms are") };
+            let note = "undefined, by a loop through negation, and not listed; `models` lists them";
+            outcome.notes.push(format!("{atoms} {note}"));
+        }
+        return;
+    };
     let row = |id: AtomId| -> Vec<_> {
         let args = &closure.ground.atoms[id as usize].args;
         problem.goal.columns(args.len()).into_iter().map(|column| args[column]).collect()

@@ -6,7 +6,7 @@ pub mod rules;
 pub mod tptp;
 
 pub use crate::engine::Refusal;
-use crate::logic::{Comparison, Place, Symbols, Term};
+use crate::logic::{Comparison, Place, Symbols, Term, Value};
 use crate::pipeline::{Goal, Program};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -18,30 +18,34 @@ pub enum Target {
     Qa,
 }
 
-/// Refuses a program in which arithmetic may meet a term such as Prolog's `1 + 2`, for a target
-/// that would not compute it.
-fn refuse_computed_terms(program: &Program, goal: &Goal, symbols: &Symbols) -> Result<(), Refusal> {
+/// Refuses a program whose arithmetic may meet a term that stands for a number here, and would not
+/// in the target. Prolog alone computes `1 + 2`, and no target knows RDF's literals.
+fn refuse_computed_terms(
+    program: &Program,
+    goal: &Goal,
+    target: Target,
+    symbols: &Symbols,
+) -> Result<(), Refusal> {
     let computes =
         |test: &Comparison<Term>| test.comparator.is_order() || test.plain_sides().is_none();
     let Some(clause) = program.clauses.iter().find(|clause| clause.comparisons().any(computes))
     else {
         return Ok(());
     };
-    let mut builds = program.clauses.iter().flat_map(|clause| clause.builds());
     let compounds = program.constants(goal).into_iter().filter(|&value| symbols.depth(value) > 1);
-    if builds.any(|build| symbols.operator(build.functor, build.parts.len()).is_some())
-        || compounds
-            .flat_map(|value| symbols.subterms(value))
-            .any(|part| symbols.is_operation(part))
-    {
-        return Err(Refusal {
-            message: "this cannot be exported: its arithmetic may meet a term such as `1 + 2`"
-                .into(),
-            help: "try `--to prolog`",
-            place: clause.place,
-        });
-    }
-    Ok(())
+    let parts: Vec<Value> = compounds.flat_map(|value| symbols.subterms(value)).collect();
+    let mut builds = program.clauses.iter().flat_map(|clause| clause.builds());
+    let has_operation = parts.iter().any(|&part| symbols.is_computed(part))
+        || builds.any(|build| symbols.operator(build.functor, build.parts.len()).is_some());
+    let (term, help) = if parts.iter().any(|&part| symbols.literal_number(part).is_some()) {
+        ("a literal such as `\"7\"^^xsd:int`", "ask it here, with the built-in engine")
+    } else if has_operation && target != Target::Prolog {
+        ("a term such as `1 + 2`", "try `--to prolog`")
+    } else {
+        return Ok(());
+    };
+    let message = format!("this cannot be exported: its arithmetic may meet {term}");
+    Err(Refusal { message, help, place: clause.place })
 }
 
 /// Makes the refusal of a statement from what the target lacks.

@@ -62,11 +62,11 @@ impl<'s> Token<'s> {
         self.class == Class::Sign && self.text == sign
     }
 
-    fn is_one_of(self, signs: &[&str]) -> bool {
+    pub fn is_one_of(self, signs: &[&str]) -> bool {
         self.class == Class::Sign && signs.contains(&self.text)
     }
 
-    fn is_bad(self) -> bool {
+    pub fn is_bad(self) -> bool {
         matches!(self.class, Class::Bad(..))
     }
 

@@ -170,7 +170,8 @@ fn query(goals: &[Goal], start: usize, source: &Arc<Source>, symbols: &mut Symbo
     }
     let formula = Formula::And(parts);
     let text = texts.join(" & ");
-    Ok(formula::query(formula, formulas.names, source.place(start), text, symbols))
+    let named = formula.free_variables();
+    Ok(formula::query(formula, named, formulas.names, source.place(start), text, symbols))
 }
 
 /// A question asks for the values of its outer existential variables.

@@ -132,7 +132,7 @@ impl<T: Copy> Comparison<T> {
     pub fn holds(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<bool, Fault> {
         let number = |side: &Expr<T>| side.number(symbols, value);
         let plain = |side: &Expr<T>| {
-            let is_sum = |&leaf: &T| symbols.is_operation(value(leaf)) && number(side).is_ok();
+            let is_sum = |&leaf: &T| symbols.is_computed(value(leaf)) && number(side).is_ok();
             side.leaf().filter(|leaf| !self.comparator.is_order() || !is_sum(leaf))
         };
         let order = match (plain(&self.left), plain(&self.right)) {

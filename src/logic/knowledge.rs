@@ -4,6 +4,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::source::Origin;
 use super::{Clause, Place, Pred, PredMap, Query, Source, SourceId, Table, Value};
 
@@ -21,6 +23,8 @@ pub struct Unit {
     pub uses: Vec<(Pred, Range<usize>)>,
     /// The bytes of each statement that became clauses, in the order of the text.
     pub spans: Vec<Range<u32>>,
+    /// The statements of `syntax` that no longer hold.
+    pub retracted: FxHashSet<Place>,
     /// Predicates that a directive says may have no clauses.
     pub declared: Vec<Pred>,
     /// The predicates that models show, if the text says so.
@@ -48,6 +52,7 @@ impl Unit {
             symbol_order: Vec::new(),
             uses: Vec::new(),
             spans: Vec::new(),
+            retracted: FxHashSet::default(),
             declared: Vec::new(),
             shown: None,
             open_world: false,

@@ -7,7 +7,7 @@ pub mod diagnostic;
 pub mod graph;
 pub mod knowledge;
 pub mod number;
-mod operation;
+pub mod operation;
 mod pred_map;
 pub mod source;
 pub mod symbols;

@@ -1,8 +1,13 @@
-//! Terms that operators build, such as Prolog's `1 + 2`, and their values in arithmetic.
+//! Terms that stand for a number without being one, and their values in arithmetic: those that
+//! operators build, such as Prolog's `1 + 2`, and RDF's literals, such as `"7"^^xsd:int`.
 
 use rustc_hash::FxHashMap;
 
 use super::{Constant, Fault, Number, Operator, Symbols, Value};
+
+/// The functor of a typed literal. Its arguments are the text and the type's IRI.
+pub const TYPED: &str = "^^";
+pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 const INFIX: [Operator; 6] = [
     Operator::Add,
@@ -40,10 +45,26 @@ impl Symbols {
         }
     }
 
+    /// Whether it is a compound term that arithmetic may take for a number.
     #[inline]
-    pub fn is_operation(&self, term: Value) -> bool {
+    pub fn is_computed(&self, term: Value) -> bool {
         matches!(self.get(term), Constant::Compound(functor, args)
-            if self.operator(functor, args.len()).is_some())
+            if self.operator(functor, args.len()).is_some() || self.literal_number(term).is_some())
+    }
+
+    /// The value of a literal of one of XML Schema's numeric types.
+    pub fn literal_number(&self, term: Value) -> Option<Number> {
+        let &[text, datatype] = self.parts(term, TYPED)? else { return None };
+        let text = self.text(text).trim().trim_start_matches('+');
+        let datatype = self.text(datatype).strip_prefix(XSD)?.to_lowercase();
+        let is_exact = |ending| datatype.ends_with(ending);
+        if datatype == "double" || datatype == "float" {
+            Number::from_f64(text.parse().ok()?)
+        } else if ["decimal", "integer", "int", "long", "short", "byte"].into_iter().any(is_exact) {
+            Number::parse(text).ok()
+        } else {
+            None
+        }
     }
 
     /// The number that a term stands for.
@@ -63,6 +84,7 @@ impl Symbols {
         let mut pending = vec![term];
         while let Some(&next) = pending.last() {
             let number = match self.get(next) {
+                _ if let Some(number) = self.literal_number(next) => number,
                 Constant::Compound(functor, args) if args.len() <= 2 => {
                     if let Some(&arg) = args.iter().find(|arg| !known.contains_key(arg)) {
                         pending.push(arg);

@@ -94,9 +94,13 @@ impl Window {
     }
 
     fn drawn(&self, label: &str) -> String {
-        let report = Report::build(ReportKind::Error, self.fault.clone())
+        // The label follows the underline, so a long one is cut to leave it room.
+        let room = WINDOW.saturating_sub(label.chars().count());
+        let Range { start, end } = self.fault;
+        let fault = start..end.min(room.max(start + FAULT_IN_VIEW));
+        let report = Report::build(ReportKind::Error, fault.clone())
             .with_config(Config::default().with_color(false))
-            .with_label(Label::new(self.fault.clone()).with_message(label))
+            .with_label(Label::new(fault).with_message(label))
             .finish();
         let mut drawn = Vec::new();
         let _ = report.write(ariadne::Source::from(self.text.as_str()), &mut drawn);

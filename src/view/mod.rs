@@ -25,8 +25,8 @@ pub(crate) use markup::line;
 pub use markup::{Block, Doc, Line, Node, Style, dim, heading, styled};
 
 use crate::engine::Reason;
-use crate::lang::Language;
 use crate::lang::qa::write;
+use crate::lang::{Language, formula};
 use crate::logic::{Clause, GroundAtom, Knowledge, Limit, Place, Pred, Stop, Symbols, Value};
 
 /// What is cited for a clause that the search adds for real equality.
@@ -97,7 +97,12 @@ impl View<'_> {
 
     /// As many atoms as a sentence can hold.
     pub fn atoms(&self, atoms: &[GroundAtom], separator: &str) -> Line {
-        let separator = if self.language == Language::N3 { ". " } else { separator };
+        let is_equation = |atom: &GroundAtom| formula::is_equals(atom.pred, self.symbols);
+        let separator = match self.language {
+            Language::N3 => ". ",
+            _ if separator == " " && atoms.iter().any(is_equation) => ", ",
+            _ => separator,
+        };
         let shown =
             Line::join(atoms.iter().take(self.page.end()).map(|atom| self.atom(atom)), separator);
         match atoms.len().saturating_sub(self.page.end()) {
@@ -141,8 +146,7 @@ impl View<'_> {
     }
 
     fn is_formula(&self, clause: &Clause) -> bool {
-        crate::lang::formula::all(self.knowledge, None)
-            .any(|formula| Some(formula.place) == clause.place)
+        formula::all(self.knowledge, None).any(|formula| Some(formula.place) == clause.place)
     }
 
     pub fn cite(&self, place: Option<Place>) -> String {

@@ -7,7 +7,7 @@ pub mod run;
 mod symbols;
 mod text;
 
-use super::{Refusal, refuse_computed_terms};
+use super::{Refusal, Target, refuse_computed_terms};
 use crate::logic::{Symbols, Value};
 use crate::pipeline::plan::{Rel, Stratum};
 use crate::pipeline::{Goal, Pipeline};
@@ -39,7 +39,7 @@ pub fn export(
     symbols: &Symbols,
 ) -> Result<String, Refusal> {
     refuse_open_negation(pipeline)?;
-    refuse_computed_terms(&pipeline.program, pipeline.goal(), symbols)?;
+    refuse_computed_terms(&pipeline.program, pipeline.goal(), Target::C, symbols)?;
     let plan = &pipeline.plan;
     let table = SymbolTable::new(pipeline, symbols);
     let mut names = Names::new(plan, symbols);

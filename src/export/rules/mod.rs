@@ -5,7 +5,7 @@ mod terms;
 
 use std::sync::Arc;
 
-use super::{Refusal, lacking, refuse_computed_terms};
+use super::{Refusal, Target, lacking, refuse_computed_terms};
 use crate::engine::{Engine, Problem};
 use crate::logic::{Atom, Pred, Role, Symbols, Table, Term};
 use crate::pipeline::{Dependencies, Goal, Program};
@@ -65,9 +65,8 @@ pub fn export(
     }
     let is_asp = dialect == Dialect::Asp;
     let mut program = if is_asp { problem.program.clone() } else { problem.relevant(symbols) };
-    if is_asp {
-        refuse_computed_terms(&program, &problem.goal, symbols)?;
-    }
+    let target = if is_asp { Target::Asp } else { Target::Prolog };
+    refuse_computed_terms(&program, &problem.goal, target, symbols)?;
     let named = problem.has_invented(symbols).then(|| list_names(&mut program, problem, symbols));
     let named = named.transpose().map_err(lacking(None))?;
     let takes_inputs = problem.options.engine == Engine::Backward && !is_asp;

@@ -32,7 +32,7 @@ pub const AND: &[&str] = &["&", "∧", "⊓"];
 pub const OR: &[&str] = &["|", "∨", "⊔"];
 pub const FORALL: &[&str] = &["forall", "all", "∀", "!"];
 pub const EXISTS: &[&str] = &["exists", "some", "∃", "?"];
-const QUANTIFIERS: &[&str] = &["forall", "all", "∀", "exists", "some", "∃"];
+pub const QUANTIFIERS: &[&str] = &["forall", "all", "∀", "exists", "some", "∃"];
 const COMPARISONS: &[&str] = &["=", "!=", "\\=", "≠", "<", "=<", "≤", ">", ">=", "≥"];
 const ARROWS: &[&str] =
     &["=>", "->", "→", "<=", "<=>", "<->", "↔", "<~>", "~|", "~&", "<:", "⊑", "<:>", "≡"];

@@ -99,15 +99,15 @@ impl Formula {
     }
 }
 
-/// A query is the formula "if it holds, its variables are an answer".
+/// A query is the formula "if it holds, the `named` variables are an answer".
 pub fn query(
     formula: Formula,
+    mut named: Vec<Var>,
     names: Vec<Value>,
     place: Place,
     text: String,
     symbols: &mut Symbols,
 ) -> Query {
-    let mut named = formula.free_variables();
     named.retain(|&var| symbols.text(names[var as usize]) != "_");
     let pred = symbols.helper("answer_of_query", named.len(), Role::Answer);
     let answer = Formula::Atom(pred, named.iter().map(|&var| Term::Var(var)).collect());
@@ -139,10 +139,8 @@ pub fn all<'a>(
     knowledge: &'a Knowledge,
     query: Option<&'a Query>,
 ) -> impl Iterator<Item = &'a Clausified> {
-    knowledge
-        .units
-        .iter()
-        .map(|unit| &unit.syntax)
-        .chain(query.map(|query| &query.syntax))
-        .flat_map(of)
+    let stated = knowledge.units.iter().flat_map(|unit| {
+        of(&unit.syntax).iter().filter(|formula| !unit.retracted.contains(&formula.place))
+    });
+    stated.chain(query.into_iter().flat_map(|query| of(&query.syntax)))
 }

@@ -43,6 +43,19 @@ impl<'a> Reader<'a> {
         self.names.len() as Var - 1
     }
 
+    /// A new variable that nothing binds.
+    pub fn free(&mut self, name: &str) -> Var {
+        let var = self.fresh(name);
+        self.scope.insert(0, var);
+        var
+    }
+
+    /// Of all that has been read, in order of first appearance. `X : top` has one, though it says
+    /// nothing of it.
+    pub fn free_variables(&self) -> Vec<Var> {
+        self.scope.iter().rev().copied().collect()
+    }
+
     fn refuse<T>(&self, token: Token, message: &str, help: &str) -> Read<T> {
         Err(token.error(self.source, message, help))
     }
@@ -80,11 +93,7 @@ impl<'a> Reader<'a> {
             .rev()
             .copied()
             .find(|&var| self.names[var as usize] == name && node.token.text != "_");
-        Ok(Term::Var(known.unwrap_or_else(|| {
-            let var = self.fresh(node.token.text);
-            self.scope.insert(0, var);
-            var
-        })))
+        Ok(Term::Var(known.unwrap_or_else(|| self.free(node.token.text))))
     }
 
     fn terms(&mut self, nodes: &[Node]) -> Read<Vec<Term>> {

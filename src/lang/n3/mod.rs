@@ -4,6 +4,7 @@
 //! the bit engine like any others.
 
 mod builtins;
+mod collections;
 mod evaluate;
 mod grammar;
 pub mod rules;
@@ -25,7 +26,6 @@ use evaluate::Evaluator;
 use grammar::{Node, Tag};
 use rules::Lowering;
 use terms::Triple;
-use turtle::Stated;
 
 const FORM: &str = "a statement is `subject predicate object.` or `{ premise } => { conclusion }.`";
 const QUERY_FORM: &str = "a query is triples with variables, as in `?who a :Person`";
@@ -68,7 +68,11 @@ pub fn is_complete(text: &str) -> bool {
             || matches!(last.class, Class::Bad(..))
             || query.is_some() && !last.is(";") && !last.is(",")
     };
+    let is_in_long_quote = |token: &Token| {
+        token.is_bad() && (token.text.starts_with("\"\"\"") || token.text.starts_with("'''"))
+    };
     !syntax::has_open_bracket(&tokens)
+        && !tokens.iter().any(is_in_long_quote)
         && (tokens.last().is_none_or(ends) || grammar::sparql_length(tokens[0]).is_some())
 }
 
@@ -80,18 +84,16 @@ pub fn read(
 ) -> Result<(), Stop> {
     let mut document = Document {
         unit: Unit { open_world: true, ..Unit::new(source.clone()) },
-        facts: Facts::default(),
+        stated: Vec::new(),
     };
     let base = base(source, options);
     if language == Language::N3 {
         read_n3(source, base, &mut document, reader)?;
     } else {
         let base = base.as_ref().map(Iri::as_str);
-        for Stated { triple, offset } in turtle::read(source, base, language, reader)? {
-            document.add_fact(triple, offset, reader.symbols);
-        }
+        document.stated = turtle::read(source, base, language, reader)?;
     }
-    reader.units.push(Unit { tables: document.facts.into_tables(), ..document.unit });
+    reader.units.push(document.finish(reader.symbols));
     Ok(())
 }
 
@@ -150,20 +152,27 @@ fn next_statement<'s>(tokens: &mut impl Iterator<Item = Token<'s>>) -> Option<Ve
     (!statement.is_empty()).then_some(statement)
 }
 
+/// A ground triple, and its place in the text.
+struct Stated {
+    triple: Triple,
+    offset: usize,
+}
+
 struct Document {
     unit: Unit,
-    facts: Facts,
+    stated: Vec<Stated>,
 }
 
 impl Document {
-    fn add_fact(
-        &mut self,
-        [subject, predicate, object]: Triple,
-        offset: usize,
-        symbols: &mut Symbols,
-    ) {
-        let pred = symbols.predicate_named(predicate, 2, Role::User);
-        self.facts.push(pred, &[subject, object], self.unit.source.place(offset));
+    fn finish(mut self, symbols: &mut Symbols) -> Unit {
+        let in_rules = self.unit.clauses.iter().flat_map(|clause| clause.constants());
+        collections::fold_lists(&mut self.stated, in_rules, symbols);
+        let mut facts = Facts::default();
+        for Stated { triple: [subject, predicate, object], offset } in self.stated {
+            let pred = symbols.predicate_named(predicate, 2, Role::User);
+            facts.push(pred, &[subject, object], self.unit.source.place(offset));
+        }
+        Unit { tables: facts.into_tables(), ..self.unit }
     }
 
     fn add(
@@ -177,7 +186,7 @@ impl Document {
         for &triple in triples {
             let is_ground = triple.iter().all(|&part| reader.symbols.is_ground(part));
             if is_ground && rules::as_rule(triple, reader.symbols).is_none() {
-                self.add_fact(triple, bytes.start, reader.symbols);
+                self.stated.push(Stated { triple, offset: bytes.start });
                 continue;
             }
             let mut lowering =

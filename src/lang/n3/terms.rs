@@ -1,16 +1,15 @@
 //! RDF terms as values. A number or a string is itself, a list is a list, and the rest are terms
 //! with functors that no user can write.
 
+pub use crate::logic::operation::{TYPED, XSD};
 use crate::logic::symbols::NIL;
 use crate::logic::{Constant, Kind, Number, Symbols, Value};
 
 pub const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
-pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 pub const SWAP: &str = "http://www.w3.org/2000/10/swap/";
 pub const IMPLIES: &str = "http://www.w3.org/2000/10/swap/log#implies";
 pub const IMPLIED_BY: &str = "http://www.w3.org/2000/10/swap/log#isImpliedBy";
 
-pub const TYPED: &str = "^^";
 pub const TAGGED: &str = "@";
 pub const GRAPH: &str = "{}";
 pub const TRIPLE: &str = "triple";
@@ -34,14 +33,26 @@ pub fn typed(symbols: &mut Symbols, text: &str, datatype: &str) -> Value {
         Some("string") => return symbols.string(text),
         Some("integer") if !text.contains('.') => number(),
         // `2.0` is not the term `2`, so it keeps its type.
-        Some("decimal") => number().filter(|number| !number.is_integer()),
+        Some("decimal") => match number() {
+            Some(whole) if whole.is_integer() => return whole_decimal(symbols, &whole),
+            other => other,
+        },
         _ => None,
     };
     if let Some(number) = number {
         return symbols.number(number);
     }
+    literal(symbols, text, datatype)
+}
+
+fn literal(symbols: &mut Symbols, text: &str, datatype: &str) -> Value {
     let parts = [symbols.string(text), symbols.of_kind(Kind::Iri, datatype)];
     symbols.invented(TYPED, &parts)
+}
+
+/// An integer as a decimal, in the one spelling that makes `2.0` and `2.00` the same term.
+pub fn whole_decimal(symbols: &mut Symbols, whole: &Number) -> Value {
+    literal(symbols, &format!("{whole}.0"), &format!("{XSD}decimal"))
 }
 
 /// The number's type in XML Schema.

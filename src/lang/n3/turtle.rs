@@ -8,16 +8,11 @@ use oxttl::turtle::LowLevelTurtleParser;
 use oxttl::{NTriplesParser, TurtleParser, TurtleSyntaxError};
 use rustc_hash::FxHashMap;
 
-use super::terms::{self, RDF, Triple};
+use super::Stated;
+use super::terms::{self, RDF};
 use crate::lang::qa::lexer::normalized;
 use crate::lang::{Language, Reader};
-use crate::logic::{Constant, Diagnostic, Source, Stop, Symbols, Value};
-
-pub struct Stated {
-    pub triple: Triple,
-    /// The start of the line on which it ends.
-    pub offset: usize,
-}
+use crate::logic::{Diagnostic, Source, Stop, Symbols, Value};
 
 /// It is fed a line at a time, since oxttl gives no places for its triples.
 enum Parser {
@@ -66,6 +61,7 @@ impl Parser {
     }
 }
 
+/// A triple's place is the start of the line on which it ends.
 pub fn read(
     source: &Arc<Source>,
     base: Option<&str>,
@@ -95,7 +91,6 @@ pub fn read(
         offset += line.len();
     }
     parser.declare_prefixes(reader.symbols);
-    fold_lists(&mut triples, reader.symbols);
     Ok(triples)
 }
 
@@ -131,63 +126,5 @@ fn value(term: Term, blanks: &mut FxHashMap<String, Value>, symbols: &mut Symbol
                 terms::typed(symbols, &normalized(literal.value()), literal.datatype().as_str())
             }
         },
-    }
-}
-
-/// What `rdf:first` and `rdf:rest` say of a blank node. In a list there is one of each.
-#[derive(Default)]
-struct Cell {
-    items: Vec<Value>,
-    tails: Vec<Value>,
-}
-
-/// A well-formed chain of `rdf:first` and `rdf:rest` becomes one list term, as it is in N3.
-fn fold_lists(triples: &mut Vec<Stated>, symbols: &mut Symbols) {
-    let [first, rest] = ["first", "rest"].map(|name| terms::iri(symbols, &format!("{RDF}{name}")));
-    let is_link = |predicate: Value| predicate == first || predicate == rest;
-    let mut cells = FxHashMap::<Value, Cell>::default();
-    let mut nodes = Vec::new();
-    for &Stated { triple: [node, predicate, object], .. } in triples.iter() {
-        if is_link(predicate) && matches!(symbols.get(node), Constant::Blank(_)) {
-            let cell = cells.entry(node).or_default();
-            let objects = if predicate == first { &mut cell.items } else { &mut cell.tails };
-            objects.push(object);
-            nodes.push(node);
-        }
-    }
-    let lists = lists_of(nodes, &cells, symbols);
-    triples.retain_mut(|Stated { triple, .. }| {
-        let [node, predicate, _] = *triple;
-        *triple = triple.map(|part| lists.get(&part).copied().unwrap_or(part));
-        !(is_link(predicate) && lists.contains_key(&node))
-    });
-}
-
-/// The list that each of the `open` nodes stands for, if it stands for one.
-fn lists_of(
-    mut open: Vec<Value>,
-    cells: &FxHashMap<Value, Cell>,
-    symbols: &mut Symbols,
-) -> FxHashMap<Value, Value> {
-    let mut lists = FxHashMap::default();
-    // A cell is folded after its rest and its item, which mostly come later in the text.
-    loop {
-        let before = open.len();
-        open.reverse();
-        open.retain(|node| {
-            let Cell { items, tails } = &cells[node];
-            let done = |value: &Value| {
-                if cells.contains_key(value) { lists.get(value).copied() } else { Some(*value) }
-            };
-            let ([item], [tail]) = (&items[..], &tails[..]) else { return false };
-            let Some((item, tail)) = done(item).zip(done(tail)) else { return true };
-            if tail == symbols.list(&[], None) || symbols.list_cell(tail).is_some() {
-                lists.insert(*node, symbols.list(&[item], Some(tail)));
-            }
-            false
-        });
-        if open.len() == before {
-            return lists;
-        }
     }
 }

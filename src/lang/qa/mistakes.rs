@@ -82,9 +82,10 @@ fn stray_character(c: char) -> (String, &'static str) {
             "retype it as a plain `-`",
         ),
         '?' => ("`?` does not make a query".into(), "start a query with `?-` and end it with `.`"),
-        ':' => {
-            ("`:` is not an arrow".into(), "write a rule as `head :- body.`, with no space in `:-`")
-        }
+        ':' => (
+            "`:` is not an arrow".into(),
+            "write a rule as `head :- body.`, with no space in `:-`; a concept takes a capital: `tom : Cat.`",
+        ),
         '&' | '∧' => ("\"and\" is written as a comma".into(), "write `p(X), q(X)`"),
         '#' => ("`#` does not start a comment".into(), "start a comment with `%`"),
         _ => (

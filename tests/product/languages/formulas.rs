@@ -268,3 +268,38 @@ fn arithmetic_in_a_formula_is_named() {
 fn an_assertion_is_not_derived_from_itself() {
     kb("a : A. A <: B.").run(&["derive"]).exits(0).prints("B(a).\n");
 }
+
+#[test]
+fn everything_is_an_instance_of_top() {
+    File::new("kb.qa", "a : A. r(b, a).").gives("X : top", &["a", "b"]).gives("X : bottom", &[]);
+}
+
+#[test]
+fn a_formula_is_retracted_whole() {
+    let file = File::new("kb.qa", "Cat <: Pet & some eats.Fish.\ntom : Cat.\nexists X: r(X).");
+    for what in ["Cat <: Pet & some eats.Fish.", "Cat<:Pet&some eats.Fish", "Pet/1"] {
+        let run =
+            file.shell(&format!(":retract {what}\n:reset\n:undo\n?- eats(tom, _).\n:stage nnf"));
+        let after = run.exits(0).out.split("Undone").nth(1).unwrap().to_string();
+        assert!(after.contains("\nno") && !after.contains("Fish"), "{what}: {after}");
+    }
+    file.shell(":retract Pet/1").says("This went as a whole: Cat <: Pet & some eats.Fish.");
+    file.shell(":retract exists X: r(X).").exits(0).says("Removed 1 clause");
+}
+
+#[test]
+fn distinct_names_do_not_mix_with_real_equality() {
+    let file = File::new("kb.qa", "s(a). two(X, Y) :- s(X), s(Y), X != Y.");
+    file.sandbox.write("same.p", "fof(same, axiom, a = b).");
+    let ask = |query| file.sandbox.run(&["ask", "kb.qa", "same.p", "-q", query]);
+    for query in ["two(a, a)", "a = b", "a != b", "~(a = b)"] {
+        ask(query).exits(1).warns("TPTP's equality");
+    }
+    ask("s(b)").exits(0).says("yes");
+}
+
+#[test]
+fn a_small_variable_is_named_as_such() {
+    let file = File::new("kb.qa", "∀x: cat(x) → pet(x).");
+    file.run(&["check"]).exits(1).warns("a variable starts with a capital");
+}

@@ -165,6 +165,85 @@ fn the_shell_takes_a_statement_that_starts_like_a_command() {
 }
 
 #[test]
+fn a_typed_number_has_its_value_in_qa() {
+    let file = File::new("kb.qa", "");
+    let data = r#"@prefix : <http://e/>. @prefix xsd: <http://www.w3.org/2001/XMLSchema#>.
+        :a :w 2.0. :b :w 2.5. :c :w "7"^^xsd:int. :d :w 1e3. :e :w "9"^^xsd:gYear."#;
+    file.sandbox.write("w.ttl", data);
+    for engine in ["--engine=models", "--engine=backward"] {
+        let who = |test: &str| {
+            let query = format!("?- :w(X, W), {test}.");
+            let run =
+                file.sandbox.run(&["ask", "kb.qa", "w.ttl", "-q", &query, "--format=json", engine]);
+            run.exits(0).answers().iter().map(|row| super::shortened(&row[0])).collect::<String>()
+        };
+        assert_eq!(who("W < 5"), ":a:b");
+        assert_eq!(who("W > 5, W < 2000"), ":c:d");
+        assert_eq!(who("W + 1 = 8"), ":c");
+    }
+    for target in ["--to=c", "--to=prolog", "--to=asp"] {
+        let run = file.sandbox.run(&["export", target, "kb.qa", "w.ttl", "-q", ":w(X, W), W < 5"]);
+        run.exits(1).warns("cannot be exported");
+    }
+}
+
+#[test]
+fn arithmetic_on_a_decimal_gives_a_decimal() {
+    n3(":a :d 1.5; :t 3.00. { ?x :d ?d. (?d 2) math:product ?p } => { ?x :dd ?p }.")
+        .gives(":a :dd _:p. ?x :t _:p", &[":a"])
+        .gives("?x :t _:p. :a :dd _:p", &[":a"])
+        .gives("2.5 math:floor ?n", &["2"]);
+}
+
+#[test]
+fn a_built_in_that_never_gets_its_inputs_leaves_the_result_incomplete() {
+    let file = n3(":a :n 4. { ?x :n ?n. (?m 1) math:sum ?n } => { ?x :before ?m }.");
+    file.ask(":a :before ?m", &[]).exits(3).says("math:sum never got its values");
+    file.gives("?x list:in :a", &[]);
+}
+
+#[test]
+fn a_chain_of_first_and_rest_is_a_list() {
+    let text = "@prefix : <http://e/>. @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>.
+        :m :is [ rdf:first :a; rdf:rest [ rdf:first :b; rdf:rest rdf:nil ] ].";
+    for name in ["kb.n3", "kb.ttl"] {
+        File::new(name, text)
+            .gives("?x :is (:a :b)", &[":m"])
+            .gives("[] rdf:first ?x", &[":a", ":b"]);
+    }
+}
+
+#[test]
+fn a_replacement_is_read_as_in_xpath() {
+    n3("")
+        .gives(r#"("ab" "(a)" "$1x") string:replace ?r"#, &["\"axb\""])
+        .gives(r#"("ab" "(a)" "\\$1$x") string:replace ?r"#, &["\"$1$xb\""]);
+}
+
+#[test]
+fn derive_says_that_it_leaves_undefined_triples_out() {
+    let rule =
+        |a, b| format!("{{ ?x a :N. ?s log:notIncludes {{ ?x a {a} }} }} => {{ ?x a {b} }}.");
+    let file = n3(&format!(":a a :N. {} {}", rule(":P", ":Q"), rule(":Q", ":P")));
+    file.run(&["derive"]).exits(0).warns("2 atoms are undefined");
+}
+
+#[test]
+fn a_long_string_may_span_lines_in_the_shell() {
+    n3("").shell(":a :s \"\"\"x.\ny\"\"\".\n?- :a :s ?t.").exits(0).says(r#""x.\ny""#);
+}
+
+#[test]
+fn a_rule_is_retracted_whole() {
+    let rule = "{ ?x :p ?y } => { ?x :q ?y. ?x :r [] }.";
+    let file = n3(&format!(":a :p :b, :c. {rule}"));
+    for what in [rule, ":q/2"] {
+        file.shell(&format!(":retract {what}\n?- ?x :r ?y.")).exits(0).says("no answers");
+    }
+    file.shell(":retract :a :p :b\n?- :a :p ?y.").exits(0).says("?y = :c");
+}
+
+#[test]
 fn views() {
     let entries = [
         "?- :plato :influenced ?whom.",

@@ -120,6 +120,21 @@ fn explanations_speak_psoa() {
 }
 
 #[test]
+fn what_is_retracted_stays_so_under_another_reading() {
+    let file = File::new("kb.psoa", "RuleML(Assert( a#Per(age->3) b#Per(age->30) ))");
+    let run = file.shell(":retract b#Per\n:set psoa 2015\n?- ?x#Per.").exits(0);
+    run.says("This went as a whole: b#Per(age->30)").says("?x = _a 1 answer");
+}
+
+#[test]
+fn arithmetic_meets_only_the_values_of_its_own_slot() {
+    let rule = "Forall ?x ?y (t(?x) :- And(?x#C(k->?y) External(pred:numeric-less-than(?y 2))))";
+    let file =
+        File::new("kb.psoa", &format!("RuleML(Assert( a#C(k->1 name->bob) b#C(k->2) {rule} ))"));
+    assert_eq!(file.ask("t(?x)", &[]).exits(0).says("?x = _a").err, "");
+}
+
+#[test]
 fn views() {
     snapshot("why-startup", "startup.psoa", &[":why lumen#Startup", ":whynot orbit#Startup"]);
     snapshot("stages-staff", "staff.psoa", &[":stage", ":stage objectify", ":stage prolog"]);

@@ -151,8 +151,23 @@ fn forwards(symbols: &mut Symbols, name: &str, subject: Value, object: Value) ->
     Ok(match Amount::of(symbols, object) {
         Some(given) if result.compare(&given) == Some(Ordering::Equal) => vec![[subject, object]],
         Some(_) => Vec::new(),
-        None => vec![[subject, result.value(symbols)]],
+        None => match result {
+            Exact(whole) if whole.is_integer() && gives_decimal(symbols, name, subject) => {
+                vec![[subject, terms::whole_decimal(symbols, &whole)]]
+            }
+            _ => vec![[subject, result.value(symbols)]],
+        },
     })
+}
+
+/// As in XPath, a decimal among the inputs makes the result one: 1.5 times 2 is `3.0`, not `3`.
+fn gives_decimal(symbols: &Symbols, name: &str, subject: Value) -> bool {
+    let is_decimal = |input: Value| match symbols.get(input) {
+        Constant::Number(number) => !number.is_integer(),
+        _ => matches!(terms::typed_parts(symbols, input), Some((_, "decimal"))),
+    };
+    !matches!(name, "floor" | "ceiling" | "rounded" | "integerQuotient")
+        && symbols.items(subject).unwrap_or(vec![subject]).into_iter().any(is_decimal)
 }
 
 fn backwards(symbols: &mut Symbols, name: &str, subject: Value, object: Value) -> Found {

@@ -72,7 +72,17 @@ pub fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Ca
         _ => lists::is_ready(symbols, name, subject, object, last),
     };
     if !ready {
-        return if last { Called::Rows(Vec::new()) } else { Called::Wait };
+        let lacks_values = [subject, object].iter().any(|&arg| !symbols.is_ground(arg));
+        return match (last, space) {
+            (false, _) => Called::Wait,
+            // The stated triples of `rdf:first` and `rdf:rest` answer where no list is given.
+            (true, "math" | "string" | "list")
+                if lacks_values && !has_wrong_kind(symbols, name, subject, object) =>
+            {
+                Called::Unknown(format!("the built-in {space}:{name} never got its values"))
+            }
+            _ => Called::Rows(Vec::new()),
+        };
     }
     let pairs = match space {
         "math" => match math::call(symbols, name, subject, object) {
@@ -91,6 +101,19 @@ pub fn call(symbols: &mut Symbols, name: &str, args: &[Value], last: bool) -> Ca
         _ => lists::call(symbols, name, subject, object),
     };
     Called::Rows(pairs.into_iter().flatten().map(Vec::from).collect())
+}
+
+/// Whether a list is needed where there is something that can never become one.
+fn has_wrong_kind(symbols: &Symbols, name: &str, subject: Value, object: Value) -> bool {
+    let is_no_list = |value: Value| !symbols.is_variable(value) && symbols.items(value).is_none();
+    match name {
+        "in" => is_no_list(object),
+        "firstRest" => is_no_list(subject) || is_no_list(object),
+        "append" => {
+            is_no_list(subject) || symbols.items(subject).into_iter().flatten().any(is_no_list)
+        }
+        _ => false,
+    }
 }
 
 /// The text of a literal or an IRI.

@@ -53,13 +53,30 @@ fn function(name: &str, texts: &[String]) -> Result<Option<String>, String> {
     Ok(match (name, texts) {
         ("concatenation", _) => Some(texts.concat()),
         ("format", [format, values @ ..]) => fill(format, values),
-        ("replace", [text, pattern, new]) => Some(regex(pattern)?.replace_all(text, new).into()),
+        ("replace", [text, pattern, new]) => {
+            Some(regex(pattern)?.replace_all(text, replacement(new)).into())
+        }
         ("scrape", [text, pattern]) => regex(pattern)?
             .captures(text)
             .and_then(|groups| groups.get(1))
             .map(|group| group.as_str().into()),
         _ => None,
     })
+}
+
+/// XPath's replacement text in the syntax of `regex`, which would take `$1x` for a group named `1x`.
+fn replacement(text: &str) -> String {
+    let mut result = String::new();
+    let mut chars = text.chars().peekable();
+    while let Some(c) = chars.next() {
+        let escaped = chars.next_if(|next| c == '\\' && matches!(next, '\\' | '$'));
+        match chars.next_if(|next| c == '$' && next.is_ascii_digit()) {
+            Some(group) => result += &format!("${{{group}}}"),
+            None if escaped.unwrap_or(c) == '$' => result += "$$",
+            None => result.push(c),
+        }
+    }
+    result
 }
 
 /// Puts the values in the places of `%s` and `%d`. `None` if there are too few.

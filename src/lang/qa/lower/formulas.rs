@@ -9,7 +9,7 @@ use crate::lang::formula::{self, Formula, Reader, Term};
 use crate::lang::qa::lexer::Token;
 use crate::lang::qa::statements::Tokenized;
 use crate::lang::syntax::{self, Read};
-use crate::logic::{Comparator, Operator, Source};
+use crate::logic::{Comparator, Diagnostic, Operator, Source};
 
 const FORM: &str = "a formula is written as in \
     `forall X: man(X) & ~god(X) -> exists Y: mother(X, Y).`, \
@@ -109,6 +109,19 @@ fn formula_tokens<'s>(
     }
 }
 
+/// Textbooks write `∀x: p(x)`.
+fn small_variable(tokens: &[syntax::Token], source: &Arc<Source>) -> Option<Diagnostic> {
+    let name = tokens.windows(3).find_map(|three| {
+        let is_bound = three[0].is_one_of(grammar::QUANTIFIERS)
+            && !three[2].is_one_of(&[".", "⁻"])
+            && three[2].class != syntax::Class::Variable;
+        (is_bound && three[1].class == syntax::Class::Word && three[1].text != "inverse")
+            .then_some(three[1])
+    })?;
+    let help = format!("write `{}`, here and where it is used", name.text.to_uppercase());
+    Some(name.error(source, "a variable starts with a capital", &help))
+}
+
 impl Lowering<'_, '_> {
     pub fn add_formula(&mut self, statement: Tokenized) -> Lowered {
         let source = self.source;
@@ -116,7 +129,8 @@ impl Lowering<'_, '_> {
         let keyword =
             matches!(statement.tokens, [Token::Name("transitive" | "role"), Token::Name(_), ..])
                 .then(|| tokens.remove(0));
-        let node = syntax::parse(&grammar::formula(), &tokens, source, FORM)?;
+        let node = syntax::parse(&grammar::formula(), &tokens, source, FORM)
+            .map_err(|error| small_variable(&tokens, source).unwrap_or(error))?;
         let mut reader = Reader::new(source, false, self.reader.symbols);
         let formula = match keyword {
             Some(word) => role_axiom(word.text, &node, &mut reader)?.ok_or_else(|| {
@@ -124,16 +138,16 @@ impl Lowering<'_, '_> {
                 word.error(source, "this is no axiom about roles", help)
             })?,
             None if statement.is_query() && is_concept(&node) => {
-                let instance = Term::Var(reader.fresh("X"));
+                let instance = Term::Var(reader.free("X"));
                 reader.formula(&node, Some(&instance))?
             }
             None => reader.formula(&node, None)?,
         };
-        let names = reader.names;
+        let (free, names) = (reader.free_variables(), reader.names);
         let place = source.place(statement.whole().start);
         if statement.is_query() {
             let text = source.text[syntax::span(&tokens)].into();
-            let query = formula::query(formula, names, place, text, self.reader.symbols);
+            let query = formula::query(formula, free, names, place, text, self.reader.symbols);
             self.unit.queries.push(query);
         } else {
             let (stages, clauses) = formula::clausify(formula, names, place, self.reader.symbols);

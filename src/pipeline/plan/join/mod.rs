@@ -147,11 +147,15 @@ impl Builder<'_, '_> {
         if grid.is_none_or(|grid| grid.row.is_none() && grid.bits > SMALL_GRID) {
             return self.scan(access);
         }
-        let row = grid.and_then(|grid| grid.row);
-        for column in (0..access.args.len()).filter(|&column| Some(column) != row) {
+        let Some(row) = grid.and_then(|grid| grid.row) else {
+            // It is tested as soon as its last variable has a value.
+            self.atoms.push(Some(access.clone()));
+            return access.args.into_iter().for_each(|var| self.enumerate(var));
+        };
+        for column in (0..access.args.len()).filter(|&column| column != row) {
             self.enumerate(access.args[column]);
         }
-        match row.map(|row| access.args[row]).filter(|&var| !self.is_bound(var)) {
+        match Some(access.args[row]).filter(|&var| !self.is_bound(var)) {
             Some(var) => self.bits(access, var, Reads::All),
             None => self.steps.push(Step::Test { access, present: true }),
         }
@@ -180,13 +184,13 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Adds every test and computation that has its inputs, as early as can be.
+    /// Adds every test and computation that has its inputs, as early as can be. Tests come first,
+    /// so that arithmetic meets no value, and reports no fault, that they would rule out.
     fn settle(&mut self) {
-        // A test of the last atom lets the terms that waited for it be built.
         let mut planned = None;
         while planned.replace(self.steps.len()) != Some(self.steps.len()) {
-            self.add_computations();
             self.add_tests();
+            self.add_computations();
         }
     }
 
