@@ -84,10 +84,27 @@ impl Problem {
             (self.options.engine, self.reason) = self.best_engine(&relevant, symbols);
         }
         self.check_formulas(&relevant, symbols)?;
-        self.deepens = self.options.engine != Engine::Backward
-            && !self.options.brave
-            && !self.program.has_negation()
-            && self.needs_deepening(&relevant, symbols);
+        self.deepens = false;
+        if self.options.engine != Engine::Backward && self.needs_deepening(&relevant, symbols) {
+            return self.deepen(relevant);
+        }
+        Ok(())
+    }
+
+    /// Deepening knows neither `not` nor brave answers. Those get a plan over bits, which is right
+    /// if it ends, unless a variable stands for terms that its universe lacks.
+    fn deepen(&mut self, relevant: Program) -> Result<(), Refusal> {
+        self.deepens = !self.options.brave && !relevant.has_negation();
+        if self.deepens && self.program.has_negation() {
+            self.program = relevant;
+        } else if !self.deepens && !self.options.backward.ranges_over_universe {
+            return refuse(
+                find(&relevant, builds),
+                "with `not` or for brave answers, the model generator cannot let a variable stand \
+                 for any term",
+                "give each variable its values by a body atom; in place of `member`, state facts",
+            );
+        }
         Ok(())
     }
 

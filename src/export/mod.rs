@@ -36,7 +36,7 @@ fn refuse_computed_terms(
     let parts: Vec<Value> = compounds.flat_map(|value| symbols.subterms(value)).collect();
     let mut builds = program.clauses.iter().flat_map(|clause| clause.builds());
     let has_operation = parts.iter().any(|&part| symbols.is_computed(part))
-        || builds.any(|build| symbols.operator(build.functor, build.parts.len()).is_some());
+        || builds.any(|build| symbols.is_function(build.functor, build.parts.len()));
     let (term, help) = if parts.iter().any(|&part| symbols.literal_number(part).is_some()) {
         ("a literal such as `\"7\"^^xsd:int`", "ask it here, with the built-in engine")
     } else if has_operation && target != Target::Prolog {

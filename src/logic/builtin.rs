@@ -131,10 +131,8 @@ impl<T: Copy> Comparison<T> {
     /// An order takes a term such as `1 + 2` for its number; equality takes it as it is.
     pub fn holds(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<bool, Fault> {
         let number = |side: &Expr<T>| side.number(symbols, value);
-        let plain = |side: &Expr<T>| {
-            let is_sum = |&leaf: &T| symbols.is_computed(value(leaf)) && number(side).is_ok();
-            side.leaf().filter(|leaf| !self.comparator.is_order() || !is_sum(leaf))
-        };
+        let is_computed = |leaf: T| self.comparator.is_order() && symbols.is_computed(value(leaf));
+        let plain = |side: &Expr<T>| side.leaf().filter(|&leaf| !is_computed(leaf));
         let order = match (plain(&self.left), plain(&self.right)) {
             (Some(a), Some(b)) => symbols.compare(value(a), value(b)),
             (Some(a), None) => symbols.get(value(a)).cmp(&Constant::Number(&number(&self.right)?)),

@@ -49,7 +49,16 @@ impl Symbols {
     #[inline]
     pub fn is_computed(&self, term: Value) -> bool {
         matches!(self.get(term), Constant::Compound(functor, args)
-            if self.operator(functor, args.len()).is_some() || self.literal_number(term).is_some())
+            if self.is_function(functor, args.len()) || self.literal_number(term).is_some())
+    }
+
+    /// Whether arithmetic has a function of this name and arity.
+    pub fn is_function(&self, functor: Value, arity: usize) -> bool {
+        self.operator(functor, arity).is_some()
+            || matches!(
+                (self.get(functor), arity),
+                (Constant::Name("min" | "max"), 2) | (Constant::Name("abs"), 1)
+            )
     }
 
     /// The value of a literal of one of XML Schema's numeric types.

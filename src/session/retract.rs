@@ -7,7 +7,10 @@ use rustc_hash::FxHashSet;
 use super::{Done, Session, State, refuse};
 use crate::lang::qa::write;
 use crate::lang::{Language, formula};
-use crate::logic::{Clause, Knowledge, Place, Pred, Table, Unit};
+use crate::logic::terms::Bindings;
+use crate::logic::{
+    Clause, GroundAtom, Knowledge, Place, Pred, Symbols, Table, Term, Unit, Value, Var,
+};
 use crate::view::{Doc, count, dim, line};
 
 /// So many of the statements that went whole are shown.
@@ -84,18 +87,42 @@ impl Session {
         self.notices.truncate(warnings);
 
         let patterns: Vec<_> = units.iter().flat_map(Unit::statements).collect();
-        let bodiless = patterns.iter().filter(|pattern| pattern.body.is_empty());
-        let facts: Vec<_> = bodiless.filter_map(|pattern| pattern.definite_head()).collect();
+        let facts: Vec<_> =
+            patterns.iter().filter_map(|pattern| open_fact(pattern, &mut self.symbols)).collect();
         let is_same = |clause: &Clause| {
             patterns
                 .iter()
                 .any(|pattern| pattern.heads == clause.heads && pattern.body == clause.body)
         };
         let matches = |table: &Table, row: usize| {
-            facts.iter().any(|atom| atom.pred == table.pred && atom.matches(table.row(row)))
+            facts.iter().filter(|fact| fact.pred == table.pred).any(|fact| {
+                let mut bindings = Bindings::default();
+                let mut pairs = fact.args.iter().zip(table.row(row));
+                pairs.all(|(&pattern, &value)| bindings.matches(pattern, value, &self.symbols))
+            })
         };
         Ok(remove(self.knowledge(), is_same, matches))
     }
+}
+
+/// The head of a clause that has no conditions, with its variables as values.
+fn open_fact(clause: &Clause, symbols: &mut Symbols) -> Option<GroundAtom> {
+    let head = clause.definite_head().filter(|_| clause.builds().count() == clause.body.len())?;
+    let mut values: Vec<Value> =
+        (0..clause.vars.len() as Var).map(|var| symbols.variable(var)).collect();
+    let value = |term: Term, values: &[Value]| match term {
+        Term::Var(var) => values[var as usize],
+        Term::Const(value) => value,
+    };
+    // A term is built after its parts.
+    for build in clause.builds() {
+        let parts: Vec<Value> = build.parts.iter().map(|&part| value(part, &values)).collect();
+        values[build.whole.var()? as usize] = symbols.compound(build.functor, &parts);
+    }
+    Some(GroundAtom {
+        pred: head.pred,
+        args: head.args.iter().map(|&arg| value(arg, &values)).collect(),
+    })
 }
 
 /// The place of each clause and each fact.

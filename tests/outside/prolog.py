@@ -24,6 +24,11 @@ OPERATORS = """
     sum(a-(1+2)). sum(b-2*(3+4)). sum(c-5). sum(d-(7-(2-1))).
     small(K-V, N) :- sum(K-V), V < 10, N is V.
 """
+VISITED = r"""
+    edge(a, b). edge(b, a). edge(b, c).
+    path(X, X, _, [X]).
+    path(X, Y, Seen, [X | P]) :- edge(X, Z), \+ member(Z, Seen), path(Z, Y, [Z | Seen], P).
+"""
 
 
 class Case(NamedTuple):
@@ -51,6 +56,7 @@ CASES = [
     Case("reserved.qa", "write(X)", RESERVED, portable=True),
     Case("numbers.qa", "small(X)", NUMBERS, portable=True),
     Case("operators.pl", "small(Pair, N)", OPERATORS, portable=True),
+    Case("visited.pl", "path(a, c, [a], P)", VISITED, portable=True),
     Case("negation.qa", "p(X)", "n(1..3). e(1, 2). p(X) :- not e(X, _), n(X).", portable=True),
     Case("skolem.qa", "r(X, Y)", "A <: some r.B. a : A. r(b, c).", portable=True),
     Case("ground.qa", "p(a)", "p(X) :- q(X). q(a).", portable=True),

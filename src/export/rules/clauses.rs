@@ -4,6 +4,12 @@ use super::{Writer, Written};
 use crate::lang::qa::write as qa;
 use crate::logic::{Clause, Comparator, Comparison, Expr, Literal, Operator, Role, Term};
 
+enum Goal<'c> {
+    Call(&'c Literal),
+    /// A test that is made only if its inputs have their values by now.
+    IfKnown(&'c Literal),
+}
+
 /// How Prolog compares terms, and how it compares numbers.
 fn prolog_comparators(comparator: Comparator) -> (&'static str, &'static str) {
     match comparator {
@@ -70,8 +76,9 @@ impl Writer<'_> {
         Ok(format!("catch({goal}, error(_, _), fail)"))
     }
 
-    /// Prolog goes from left to right, so a test comes after what gives it its values.
-    fn ordered<'c>(&self, clause: &'c Clause) -> Vec<&'c Literal> {
+    /// Prolog goes from left to right, so a test comes after what gives it its values. Where the
+    /// caller may give those, it is tried in its own place too: it may be what ends a recursion.
+    fn ordered<'c>(&self, clause: &'c Clause) -> Vec<Goal<'c>> {
         let is_input = |literal: &&Literal| {
             let role = literal.atom().map(|atom| self.symbols.role(atom.pred));
             self.takes_inputs && role == Some(Role::Universe)
@@ -84,6 +91,9 @@ impl Writer<'_> {
         }
         let mut order: Vec<&Literal> =
             left.extract_if(.., |literal| matches!(literal, Literal::Build(_))).collect();
+        let mut goals: Vec<Goal> = order.iter().copied().map(Goal::Call).collect();
+        // So many of those that are left have been passed over.
+        let mut waiting = 0;
         while !left.is_empty() {
             for literal in &order {
                 literal.computes(&bound).into_iter().for_each(|var| bound[var as usize] = true);
@@ -93,11 +103,34 @@ impl Writer<'_> {
                     || literal.vars().all(|var| bound[var as usize])
                     || !literal.computes(&bound).is_empty()
             };
-            let next = left.remove(left.iter().position(is_ready).unwrap_or(0));
+            let at = left.iter().position(is_ready).unwrap_or(0);
+            if self.takes_inputs {
+                goals.extend(left[..at].iter().skip(waiting).copied().map(Goal::IfKnown));
+            }
+            waiting = if at < waiting { waiting - 1 } else { at };
+            let next = left.remove(at);
+            goals.push(Goal::Call(next));
             next.vars().for_each(|var| bound[var as usize] = true);
             order.push(next);
         }
-        order
+        goals
+    }
+
+    fn goal(&self, goal: Goal, names: &[String]) -> Written {
+        let literal = match goal {
+            Goal::Call(literal) => return self.literal(literal, names),
+            Goal::IfKnown(literal) => literal,
+        };
+        let inputs = match literal {
+            Literal::Compare(test) if test.comparator == Comparator::Equal => {
+                let sums =
+                    [&test.left, &test.right].into_iter().filter(|side| side.leaf().is_none());
+                sums.flat_map(Expr::leaves).collect()
+            }
+            _ => literal.terms().to_vec(),
+        };
+        let inputs = self.terms(&inputs, names)?.join(", ");
+        Ok(format!("(ground([{inputs}]) -> {} ; true)", self.literal(literal, names)?))
     }
 
     /// As in PSOA2Prolog, `?x` is `Qx`. A number keeps apart those that would look alike.
@@ -136,7 +169,7 @@ impl Writer<'_> {
         }
         let names = self.variable_names(clause);
         let heads = clause.heads.iter().map(|head| self.atom(head, &names));
-        let body = self.ordered(clause).into_iter().map(|literal| self.literal(literal, &names));
+        let body = self.ordered(clause).into_iter().map(|goal| self.goal(goal, &names));
         Ok(qa::rule(&heads.collect::<Written<Vec<_>>>()?, &body.collect::<Written<Vec<_>>>()?))
     }
 }

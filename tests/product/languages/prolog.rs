@@ -171,7 +171,7 @@ fn an_operator_term_is_printed_as_it_reads_back() {
         "a-(-1)",
         "-a",
         "-(-a)",
-        "'-'(1)",
+        "-(1)",
         "-(a+b)",
         "-a+b",
         "a mod b",
@@ -195,6 +195,52 @@ fn exports_that_would_not_compute_a_term_refuse() {
     for target in ["--to=c", "--to=asp"] {
         file.run(&["export", target]).exits(1).warns("a term such as `1 + 2`");
     }
+}
+
+#[test]
+fn an_order_computes_every_function_of_arithmetic_or_warns() {
+    let file =
+        prolog("e(abs(-2)). e(min(1, 5)). e(max(1, 5)). e(1/0). e(a-9). big(E) :- e(E), E > 2.");
+    for engine in ["--engine=models", BACKWARD] {
+        assert_eq!(file.rows("big(E)", &[engine]), ["max(1,5)"]);
+        file.ask("big(E)", &[engine]).warns("some instances were left out");
+    }
+}
+
+#[test]
+fn a_minus_before_a_bracket_is_a_functor() {
+    prolog("e(-(4)). e(-5).").gives("e(-X)", &["4"]).gives("e(E), 0 is E + 4", &["-(4)"]);
+}
+
+#[test]
+fn an_equation_takes_apart_what_has_its_value_sooner() {
+    let file = prolog("age(ann-20). who(K) :- age(P), P = K-_. both(K, V) :- age(P), K-V = P.");
+    assert_eq!(file.run(&["check"]).exits(0).err, "");
+    file.gives("who(K)", &["ann"]).gives("both(K, V)", &["ann 20"]);
+}
+
+#[test]
+fn false_fails() {
+    let file = prolog("p(1) :- false. p(2) :- \\+ false.");
+    assert_eq!(file.gives("p(X)", &["2"]).run(&["check"]).err, "");
+}
+
+#[test]
+fn a_pattern_to_retract_may_hold_variables_in_its_terms() {
+    let file = prolog("age(ann-20). age(bob-31). age([c, d]-31).");
+    file.shell(":retract age(_-31)").exits(0).says("Removed 2 clauses");
+    file.shell(":retract age([_, d | _]-_)").exits(0).says("Removed 1 clause");
+}
+
+#[test]
+fn negation_never_narrows_a_variable_to_the_known_terms() {
+    let file = File::new(
+        "kb.qa",
+        "same(X, X). rain | snow. n(1). m(2). ok(X) :- n(X), not m(X).
+         w(Y) :- same(f(X), Y), n(X), rain. w(Y) :- same(f(X), Y), n(X), snow.",
+    );
+    assert_eq!(file.ask("w(Y)", &["--format=json"]).answers(), [["f(1)"]]);
+    file.ask("w(Y), ok(1)", &[]).exits(1).warns("stand for any term");
 }
 
 #[test]

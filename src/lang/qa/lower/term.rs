@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::bytes_of;
-use super::scope::{Read, Scope};
+use super::scope::{Met, Read, Scope};
 use crate::lang::qa::grammar::{Kind, Node};
 use crate::lang::qa::lexer::{Token, normalized, unescape};
 use crate::lang::{ground_compound, n3};
@@ -26,11 +26,14 @@ fn is_sum(node: &Node) -> bool {
     }
 }
 
-/// The operator and its operands. A negative number has none.
+/// The operator and its operands. The number `-4` has none, and `-(4)` has.
 fn operation<'n, 's>(node: &'n Node<'s>) -> Option<(Operator, &'n [Node<'s>])> {
     match &node.kind {
         Kind::Arithmetic(operator, sides) => Some((*operator, &sides[..])),
-        Kind::Negative(inner) if !matches!(inner.kind, Kind::Word(Token::Number(_))) => {
+        Kind::Negative(inner)
+            if !matches!(inner.kind, Kind::Word(Token::Number(_)))
+                || node.tokens.end > inner.tokens.end =>
+        {
             Some((Operator::Subtract, std::slice::from_ref(inner)))
         }
         _ => None,
@@ -104,6 +107,10 @@ impl Scope<'_> {
                 "a range may stand only as an argument of a fact",
                 "state `n(1..3).` as a fact, and use `n(X)` here",
             ),
+            Kind::And(_) | Kind::Or(_) => refuse(
+                "goals in brackets are true or false, but a value is needed here",
+                "to hold several things in one term, write a list: `[b, c]`",
+            ),
             _ => refuse(
                 "this is true or false, but a value is needed here",
                 "make it a goal of its own: write `A < B, B < C`, not `A < B < C`",
@@ -126,10 +133,27 @@ impl Scope<'_> {
         }
     }
 
-    /// A side of `=` or `!=`. In Prolog too it computes, unless it can only be a term.
-    pub fn equated(&mut self, node: &Node) -> Read<Expr<Term>> {
+    /// The sides of `=` or `!=`.
+    pub fn equation(&mut self, left: &Node, right: &Node) -> Read<(Expr<Term>, Expr<Term>)> {
+        let (of_left, of_right) = (self.least_met(left), self.least_met(right));
+        Ok((self.equated(left, of_left < of_right)?, self.equated(right, of_right < of_left)?))
+    }
+
+    /// How far the tree's variables have all been met.
+    fn least_met(&self, node: &Node) -> Met {
+        let met = |token: &Token| match token {
+            Token::Var(name) => Some(self.met(&normalized(name))),
+            _ => None,
+        };
+        let tokens = &self.statement.tokens[node.tokens.into_range()];
+        tokens.iter().filter_map(met).min().unwrap_or(Met::InBody)
+    }
+
+    /// In Prolog too a side computes, unless it can only be a term or it `takes_apart` the other,
+    /// which has its value sooner: `age(P), P = K-V`.
+    fn equated(&mut self, node: &Node, takes_apart: bool) -> Read<Expr<Term>> {
         if self.context.is_prolog && operation(node).is_some() {
-            if !is_sum(node) {
+            if takes_apart || !is_sum(node) {
                 return self.argument(node).map(Expr::Leaf);
             }
             self.computed_sides.push(bytes_of(node, self.statement));

@@ -47,8 +47,10 @@ pub fn scan_rule(text: &str, start: usize, out: &mut Lowering) -> Option<usize> 
 
 /// Whether the grammar may take the name for something other than a predicate.
 fn is_reserved(name: &str) -> bool {
-    matches!(name, "not" | "is" | "mod" | "true" | "fail" | "dynamic" | "table" | "discontiguous")
-        || foreign::is_reserved(name)
+    matches!(
+        name,
+        "not" | "is" | "mod" | "true" | "fail" | "false" | "dynamic" | "table" | "discontiguous"
+    ) || foreign::is_reserved(name)
 }
 
 impl<'s> Cursor<'s, '_> {

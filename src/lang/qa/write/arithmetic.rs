@@ -16,7 +16,7 @@ pub fn comparator(comparator: Comparator) -> &'static str {
 }
 
 /// How tightly what has no operator binds.
-pub const TIGHTEST: u8 = 3;
+const TIGHTEST: u8 = 3;
 
 /// How tightly an operator binds.
 pub fn strength(operator: Operator) -> u8 {

@@ -1,6 +1,6 @@
 //! Where a term that is written with an operator needs brackets and spaces.
 
-use super::arithmetic::{TIGHTEST, strength};
+use super::arithmetic::strength;
 use crate::logic::{Constant, Number, Operator, Symbols, Value};
 
 /// What the writing of an operator depends on in its operands.
@@ -68,9 +68,8 @@ pub fn pieces(operator: Operator, operands: &[Shape]) -> Vec<Piece> {
             let in_brackets = right == Shape::Signed || right.is_looser_than(own + 1);
             (operand(0, left.is_looser_than(own)), sign, operand(1, in_brackets))
         }
-        [Shape::Digits] => (Vec::new(), "'-'", operand(0, true)),
         _ => {
-            let is_bare = |&only: &Shape| only != Shape::Signed && !only.is_looser_than(TIGHTEST);
+            let is_bare = |&only: &Shape| only == Shape::Plain;
             (Vec::new(), "-", operand(0, !operands.iter().all(is_bare)))
         }
     };
