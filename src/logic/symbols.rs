@@ -90,6 +90,8 @@ pub enum Role {
     Triple,
     /// The same, in a head.
     Asserted,
+    /// A class or a slot of PSOA, in a picture.
+    Topic,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

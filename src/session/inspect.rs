@@ -5,8 +5,8 @@ use clap::ValueEnum;
 use super::settings::{self, SETTINGS};
 use super::{Done, Session, Setting, refuse};
 use crate::engine::Engine;
-use crate::lang::Language;
-use crate::logic::Statement;
+use crate::lang::{Language, psoa};
+use crate::logic::{Atom, Statement};
 use crate::view::trace::{EVENT_KINDS, Filter};
 use crate::view::{Doc, dim};
 
@@ -14,16 +14,20 @@ impl Session {
     pub(super) fn list(&mut self, argument: &str) -> Done {
         let preds = self.named(argument);
         let mut doc = Doc::default();
-        if !argument.is_empty() && preds.is_empty() {
+        let is_named = |head: &Atom| {
+            preds.contains(&head.pred)
+                || psoa::topic::name(head, &self.symbols).is_some_and(|name| {
+                    name.trim_start_matches('_') == argument.trim_start_matches('_')
+                })
+        };
+        let wanted = |clause: &Statement| argument.is_empty() || clause.heads.iter().any(is_named);
+        let listed = self.view().stated(self.knowledge().statements().filter(wanted));
+        if !argument.is_empty() && preds.is_empty() && listed.is_empty() {
             return refuse(
                 format!("nothing defines `{argument}`"),
                 "`:list` alone shows all clauses",
             );
         }
-        let wanted = |clause: &Statement| {
-            argument.is_empty() || clause.heads.iter().any(|h| preds.contains(&h.pred))
-        };
-        let listed = self.view().stated(self.knowledge().statements().filter(wanted));
         match listed.len() {
             0 => doc.text(dim("The knowledge base is empty. Type a fact such as `likes(ann, bob).`, or try `:examples`.")),
             total => self.view().clauses(&mut doc, total, listed.iter()),

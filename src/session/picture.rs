@@ -1,8 +1,11 @@
 //! `:picture`: draws one, or saves it.
 
+use std::sync::Arc;
+
 use super::commands::PICTURES;
 use super::{Done, Session, files, refuse};
-use crate::logic::Query;
+use crate::lang::psoa;
+use crate::logic::{Atom, Clause, Literal, PredMap, Query, Role, Symbols};
 use crate::pipeline::Program;
 use crate::view::picture::{Picture, dot, graph, grid, svg};
 use crate::view::trace::{State, Trace};
@@ -17,10 +20,44 @@ fn drawer(file: &str) -> Option<fn(&Picture) -> String> {
     }
 }
 
+/// PSOA's few predicates hold all classes and slots, so for the graph each of those gets its own.
+fn by_topic(program: &Program, symbols: &mut Symbols) -> Program {
+    let mut topic = |atom: &mut Atom| {
+        if let Some(form) = psoa::topic::form(atom, symbols) {
+            *atom = Atom::new(symbols.helper(&form, 0, Role::Topic), []);
+        }
+    };
+    let mut stated = PredMap::default();
+    let mut clauses = Vec::new();
+    for mut fact in program.tables.iter().flat_map(|table| table.atoms()).map(|f| f.to_atom()) {
+        topic(&mut fact);
+        if stated.insert(fact.pred) {
+            clauses.push(Arc::new(Clause { heads: vec![fact], ..Clause::default() }));
+        }
+    }
+    for mut clause in program.clauses.iter().cloned() {
+        let Clause { heads, body, .. } = Arc::make_mut(&mut clause);
+        heads.iter_mut().for_each(&mut topic);
+        for literal in body {
+            if let Literal::Atom(atom) | Literal::Not(atom) = literal {
+                topic(atom);
+            }
+        }
+        clauses.push(clause);
+    }
+    Program { clauses, tables: Vec::new() }
+}
+
 impl Session {
     pub fn picture(&mut self, kind: &str, query: &str) -> Done<Picture> {
         match kind {
-            "graph" => Ok(Picture::Graph(graph::of(&self.view(), &Program::of(self.knowledge())))),
+            "graph" => {
+                let mut program = Program::of(self.knowledge());
+                if psoa::is_used(self.knowledge()) {
+                    program = by_topic(&program, &mut self.symbols);
+                }
+                Ok(Picture::Graph(graph::of(&self.view(), &program)))
+            }
             "proof" => {
                 let query = self.optional_query(query)?;
                 match self.why(query)?.tree {

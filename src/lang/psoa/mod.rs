@@ -12,6 +12,7 @@ mod imports;
 pub mod lower;
 mod namer;
 pub mod passes;
+pub mod topic;
 pub mod write;
 
 use std::sync::Arc;

@@ -38,6 +38,7 @@ fn label(view: &View, pred: Pred) -> String {
         Role::Auxiliary => "(a part)".into(),
         Role::Triple => "(any triple)".into(),
         Role::Asserted => "(any triple concluded)".into(),
+        Role::Topic => view.symbols.pred_name(pred).into(),
         _ => view.signature(pred).plain(),
     }
 }

@@ -139,3 +139,13 @@ fn views() {
     snapshot("why-startup", "startup.psoa", &[":why lumen#Startup", ":whynot orbit#Startup"]);
     snapshot("stages-staff", "staff.psoa", &[":stage", ":stage objectify", ":stage prolog"]);
 }
+
+#[test]
+fn the_graph_and_the_list_know_classes_and_slots() {
+    let rule = "Forall ?x ?n (?x#Adult :- ?x#Per(age->?n))";
+    let file = File::new("kb.psoa", &format!("RuleML(Assert( a#Per(age->30) {rule} ))"));
+    let graph = file.shell(":picture graph").exits(0).says("#_Adult ──▶ #_Per, _age->");
+    assert!(!graph.out.contains("term"), "{}", graph.out);
+    file.shell(":list Adult").exits(0).says("?x#Adult :-");
+    file.shell(":list age").exits(0).says("30");
+}
