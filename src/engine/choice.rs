@@ -22,9 +22,12 @@ fn with_builtin<'p>(program: &'p Program, symbols: &Symbols) -> Option<&'p Claus
     find(program, |clause| clause.conditions().any(|atom| symbols.is_builtin(atom.pred)))
 }
 
+fn is_unbound(clause: &Clause, symbols: &Symbols) -> bool {
+    clause.body_atoms().any(|atom| symbols.role(atom.pred) == Role::Universe)
+}
+
 fn has_unbound_variable(program: &Program, symbols: &Symbols) -> bool {
-    let mut atoms = program.clauses.iter().flat_map(|clause| clause.body_atoms());
-    atoms.any(|atom| symbols.role(atom.pred) == Role::Universe)
+    find(program, |clause| is_unbound(clause, symbols)).is_some()
 }
 
 fn has_negative_loop(program: &Program) -> bool {
@@ -79,11 +82,20 @@ impl Problem {
         self.options.pipeline.keep_satisfied = self.options.semantics == Semantics::Mh;
         let relevant = self.relevant(symbols);
         self.options.backward.ranges_over_universe = !self.ranges_over_terms(&relevant, symbols);
+        let negates = |clause: &Clause| {
+            clause.negated_atoms().next().is_some() && !self.options.dialects.is_open(clause)
+        };
+        self.options.backward.doubts_open_negation = find(&relevant, negates).is_some();
         self.check_engine(&relevant, symbols)?;
         if self.options.engine == Engine::Auto {
             (self.options.engine, self.reason) = self.best_engine(&relevant, symbols);
         }
         self.check_formulas(&relevant, symbols)?;
+        if self.options.engine != Engine::Backward && self.is_given_results(&relevant, symbols) {
+            let doubt = "only the backward engine passes computed numbers to a variable that no \
+                         body atom binds";
+            self.doubt = Some(doubt.into());
+        }
         self.deepens = false;
         if self.options.engine != Engine::Backward && self.needs_deepening(&relevant, symbols) {
             return self.deepen(relevant);
@@ -149,7 +161,20 @@ impl Problem {
             find(&self.program, builds).is_some()
                 || self.program.constants(&self.goal).iter().any(|&value| symbols.depth(value) > 1)
         };
-        has_unbound_variable(relevant, symbols) && (!self.options.backward.strict || has_terms())
+        let is_open =
+            |clause: &Clause| is_unbound(clause, symbols) && self.options.dialects.is_open(clause);
+        find(relevant, is_open).is_some()
+            || has_unbound_variable(relevant, symbols) && has_terms()
+            || self.is_given_results(relevant, symbols)
+    }
+
+    /// Whether a Prolog clause such as `max(X, Y, X) :- X >= Y.` may be called with a computed
+    /// number, which is no constant of the knowledge base.
+    fn is_given_results(&self, relevant: &Program, symbols: &Symbols) -> bool {
+        let takes = |clause: &Clause| {
+            self.options.dialects.is_prolog(clause) && is_unbound(clause, symbols)
+        };
+        find(relevant, takes).is_some() && relevant.has_arithmetic()
     }
 
     /// Refuses a problem that needs both engines, or that the engine asked for cannot take.

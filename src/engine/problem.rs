@@ -6,7 +6,9 @@ use super::models::cautious::Search;
 use super::{Semantics, backward};
 use crate::lang::formula;
 use crate::lang::qa::library;
-use crate::logic::{Atom, Budget, Clause, Kind, Knowledge, Place, Query, Role, Stop, Symbols};
+use crate::logic::{
+    Atom, Budget, Clause, Kind, Knowledge, Place, Query, Role, SourceId, Stop, Symbols, Unit,
+};
 use crate::pipeline::relevance::relevant;
 use crate::pipeline::{self, Dependencies, Goal, Pipeline, Program};
 
@@ -38,6 +40,37 @@ pub struct Options {
     pub term_depth: u32,
     /// Some clauses come from formulas, so their variables range over all things.
     pub first_order: bool,
+    pub dialects: Dialects,
+}
+
+/// Which texts read an unbound variable in a way of their own.
+#[derive(Clone, Debug, Default)]
+pub struct Dialects {
+    /// Those of RDF and PSOA.
+    open: Vec<SourceId>,
+    /// There are no others, so the query too is read as they are.
+    all_open: bool,
+    prolog: Vec<SourceId>,
+}
+
+impl Dialects {
+    fn of(knowledge: &Knowledge) -> Self {
+        let sources = |test: fn(&Unit) -> bool| -> Vec<SourceId> {
+            knowledge.units.iter().filter(|unit| test(unit)).map(|unit| unit.source.id).collect()
+        };
+        let open = sources(|unit| unit.open_world);
+        let all_open = !open.is_empty() && open.len() == knowledge.units.len();
+        Self { open, all_open, prolog: sources(|unit| unit.is_prolog) }
+    }
+
+    /// Whether the clause's variables stand for any term, and one under `not` means "for no value".
+    pub fn is_open(&self, clause: &Clause) -> bool {
+        self.all_open || clause.place.is_some_and(|place| self.open.contains(&place.source))
+    }
+
+    pub fn is_prolog(&self, clause: &Clause) -> bool {
+        clause.place.is_some_and(|place| self.prolog.contains(&place.source))
+    }
 }
 
 impl Default for Options {
@@ -52,6 +85,7 @@ impl Default for Options {
             count_only: false,
             term_depth: 12,
             first_order: false,
+            dialects: Dialects::default(),
         }
     }
 }
@@ -70,6 +104,7 @@ impl Options {
         options.pipeline.symbol_order =
             knowledge.units.iter().flat_map(|unit| unit.symbol_order.clone()).collect();
         options.backward.strict = !knowledge.units.iter().any(|unit| unit.open_world);
+        options.dialects = Dialects::of(knowledge);
         options.first_order = formula::all(knowledge, query).next().is_some();
         options
     }
@@ -86,7 +121,7 @@ pub struct Problem {
     pub reason: &'static str,
     /// The model generator must deepen terms step by step, and cannot plan ahead.
     pub deepens: bool,
-    /// Why the program may lack some clauses.
+    /// Why answers may be missing, whatever the engine finds.
     pub doubt: Option<String>,
 }
 

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use crate::engine::{self, Engine, Options, Problem, Reason, Status, enumerate};
 use crate::logic::unify::instantiate;
 use crate::logic::{
-    Atom, Budget, Build, Clause, Constant, GroundAtom, Literal, Pred, Query, Role, Stop, Symbols,
-    Table, Term, Value, Var,
+    Atom, Budget, Build, Clause, Comparator, Constant, GroundAtom, Literal, Pred, Query, Role,
+    Stop, Symbols, Table, Term, Value, Var,
 };
 use crate::pipeline::relevance::reachable;
 use crate::pipeline::{Dependencies, Goal, Program};
@@ -247,6 +247,7 @@ impl World {
 }
 
 /// Tests wait for their inputs, and are passed over if a literal that failed was to give those.
+/// Equations go before other tests, since they say which instance is meant.
 fn next_literal(
     clause: &Clause,
     left: &[usize],
@@ -257,8 +258,12 @@ fn next_literal(
     let known = |term: &Term| term.is_known(&bound);
     let rank = |literal: &Literal| match literal {
         Literal::Atom(atom) if symbols.role(atom.pred) == Role::Universe => Some(4),
-        _ if literal.terms().iter().all(known) || !literal.computes(&bound).is_empty() => Some(0),
-        Literal::Atom(atom) => Some(if atom.args.iter().any(known) { 1 } else { 2 }),
+        _ if literal.terms().iter().all(known) || !literal.computes(&bound).is_empty() => {
+            let is_test =
+                matches!(literal, Literal::Compare(test) if test.comparator != Comparator::Equal);
+            Some(usize::from(is_test))
+        }
+        Literal::Atom(atom) => Some(if atom.args.iter().any(known) { 2 } else { 3 }),
         _ => None,
     };
     left.iter()

@@ -147,11 +147,20 @@ pub struct Reader<'a> {
     pub diagnostics: Vec<Diagnostic>,
     /// Where the paths in a text that is no file start.
     pub folder: PathBuf,
+    /// What was read before, whose `#const` names hold on.
+    pub earlier: &'a [Arc<Unit>],
 }
 
 impl<'a> Reader<'a> {
     pub fn new(symbols: &'a mut Symbols, budget: &'a Budget) -> Self {
-        Self { symbols, budget, units: Vec::new(), diagnostics: Vec::new(), folder: PathBuf::new() }
+        Self {
+            symbols,
+            budget,
+            units: Vec::new(),
+            diagnostics: Vec::new(),
+            folder: PathBuf::new(),
+            earlier: &[],
+        }
     }
 
     pub fn failed(&self) -> bool {

@@ -112,9 +112,9 @@ impl Budget {
         Self { started: started.unwrap_or(self.started), ..self }
     }
 
-    /// A budget for side work, which ends after `most` or when this one does.
+    /// A budget for side work, which ends after `most`, or in time for this one to use its result.
     pub fn portion(&self, most: Duration) -> Self {
-        let left = self.timeout.map_or(most, |all| all.saturating_sub(self.started.elapsed()));
+        let left = self.timeout.map_or(most, |all| all.saturating_sub(self.started.elapsed()) / 2);
         let phase = self.phase.get().0;
         let before = self.started.elapsed();
         let watcher = self.watcher.clone().map(|watcher| -> Watcher {

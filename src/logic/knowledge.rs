@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::source::Origin;
 use super::{Clause, Place, Pred, PredMap, Query, Source, SourceId, Table, Value};
@@ -31,6 +31,10 @@ pub struct Unit {
     pub shown: Option<Vec<Pred>>,
     /// Its language lets a variable stand for any term, and not just for a known constant.
     pub open_world: bool,
+    /// It is a Prolog file, whose variables also stand for the numbers that are computed.
+    pub is_prolog: bool,
+    /// What its `#const` directives give names to.
+    pub constants: FxHashMap<String, Value>,
     pub syntax: super::Syntax,
 }
 
@@ -56,6 +60,8 @@ impl Unit {
             declared: Vec::new(),
             shown: None,
             open_world: false,
+            is_prolog: false,
+            constants: FxHashMap::default(),
             syntax: None,
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Done, Session, Setting, refuse};
 use crate::engine::enumerate::{self, Models};
 use crate::engine::{
-    self, Engine, Listener, Observer, Options, Outcome, Problem, Semantics, Status,
+    self, Engine, Listener, Observer, Options, Outcome, Problem, Reason, Semantics, Status,
 };
 use crate::explain::clash::{Clash, clash};
 use crate::export::c;
@@ -38,6 +38,19 @@ impl Session {
     ) -> Done<Problem> {
         let (knowledge, query) =
             psoa::prepare(&self.state.knowledge, query, self.settings.old_psoa, &mut self.symbols);
+        let old = self.settings.old_psoa;
+        if let Some(pred) =
+            psoa::topic::relation_and_class(&knowledge, query.as_ref(), old, &self.symbols)
+        {
+            let name = self.view().signature(pred).plain();
+            return refuse(
+                format!(
+                    "{name} is a plain relation in one text, and its tuples are objects in PSOA"
+                ),
+                "use it in PSOA without `#`, `##` or a variable for a class; or copy it to a class \
+                 of another name, by a PSOA rule",
+            );
+        }
         let mut program = Program::of(&knowledge);
         let options = options.for_knowledge(&knowledge, query.as_ref());
         let mut doubt = None;
@@ -46,7 +59,8 @@ impl Session {
             doubt = engine::rules::add_derived(&mut program, &options, &mut self.symbols, &budget)?;
         }
         let problem = Problem::of_program(program, query.as_ref(), options, &mut self.symbols);
-        problem.map(|problem| Problem { doubt, ..problem }).map_err(|refusal| self.refusal(refusal))
+        let problem = problem.map_err(|refusal| self.refusal(refusal))?;
+        Ok(Problem { doubt: doubt.or(problem.doubt), ..problem })
     }
 
     /// The last query, else the files' own.
@@ -77,6 +91,7 @@ impl Session {
             outcome.status.doubt(doubt);
         }
         self.warn_about(&outcome);
+        self.stopped |= matches!(outcome.status, Status::Incomplete(Reason::Stopped(_)));
         self.incomplete |= matches!(outcome.status, Status::Incomplete(_));
         Ok(outcome)
     }
@@ -195,8 +210,8 @@ impl Session {
         String::from_utf8_lossy(&text)
             .lines()
             .for_each(|line| doc.raw(crate::view::markup::verbatim(line)));
-        if !report.outcome.status.is_complete() && self.settings.format != Format::Json {
-            doc.append(self.view().verdict(report));
+        if self.settings.format != Format::Json {
+            doc.append(self.view().caveats(report));
         }
         doc
     }

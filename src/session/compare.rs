@@ -14,6 +14,8 @@ enum Verdict {
     Undefined,
     InSomeModels,
     NoModel,
+    /// The semantics gives a disjunction no meaning.
+    Refused,
 }
 
 impl Verdict {
@@ -24,6 +26,7 @@ impl Verdict {
             Self::Undefined => styled(Style::Warning, "undefined"),
             Self::InSomeModels => styled(Style::Warning, "in some models"),
             Self::NoModel => styled(Style::Warning, "no model"),
+            Self::Refused => dim("takes no disjunction"),
         }
     }
 }
@@ -60,6 +63,10 @@ impl Session {
     }
 
     fn column(&mut self, query: &Query, semantics: Semantics) -> Done<Column> {
+        let is_disjunctive = self.knowledge().clauses().any(|clause| clause.heads.len() > 1);
+        if is_disjunctive && semantics != Semantics::Stable {
+            return Ok(Column { verdicts: BTreeMap::new(), otherwise: Verdict::Refused });
+        }
         let options = engine::Options {
             semantics,
             brave: false,

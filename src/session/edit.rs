@@ -22,6 +22,7 @@ impl Session {
         budget.enter("load");
         let mut reader = Reader::new(&mut self.symbols, &budget);
         reader.folder.clone_from(&self.folder);
+        reader.earlier = &self.state.knowledge.units;
         read(&mut reader)?;
         if reader.failed() {
             return Err(Failure::Input(reader.diagnostics));
@@ -103,7 +104,9 @@ impl Session {
 
     /// Adds what an entry states, if anything, and says what that was.
     fn add_statements(&mut self, units: &[Unit]) -> Doc {
-        let adds = |unit: &&Unit| unit.statement_count() + unit.symbol_order.len() > 0;
+        let adds = |unit: &&Unit| {
+            unit.statement_count() + unit.symbol_order.len() + unit.constants.len() > 0
+        };
         let added: Vec<&Unit> = units.iter().filter(adds).collect();
         let mut doc = Doc::default();
         if added.is_empty() {

@@ -8,12 +8,18 @@ use crate::logic::{Query, Value};
 use crate::view::answers::in_order;
 use crate::view::{Doc, Line, Style, code, count, dim, heading, line, styled};
 
+#[derive(Clone, Default)]
+struct Rows {
+    holding: Vec<Vec<Value>>,
+    undefined: Vec<Vec<Value>>,
+}
+
 #[derive(Clone)]
 pub struct Exercise {
     /// The solution, and its last query with the answers to that.
     code: String,
     query: Query,
-    expected: Vec<Vec<Value>>,
+    expected: Rows,
     /// The student is to write the query, and not clauses.
     asks_for_query: bool,
     /// The state before any attempt.
@@ -33,6 +39,11 @@ impl Exercise {
             dim(". `:solution` gives up.")
         ]
     }
+}
+
+/// The `rows` that are not among the `others`.
+fn lacking<'r>(rows: &'r [Vec<Value>], others: &[Vec<Value>]) -> Vec<&'r Vec<Value>> {
+    rows.iter().filter(|row| !others.contains(row)).collect()
 }
 
 impl Session {
@@ -60,12 +71,16 @@ impl Session {
     }
 
     /// `None` if the knowledge base is inconsistent.
-    fn rows_of(&mut self, query: &Query) -> Done<Option<Vec<Vec<Value>>>> {
+    fn rows_of(&mut self, query: &Query) -> Done<Option<Rows>> {
         let outcome = self.answer_aside(query)?.outcome;
         if let Status::Inconsistent = outcome.status {
             return Ok(None);
         }
-        Ok(Some(in_order(&outcome.answers, &self.symbols).map(Vec::from).collect()))
+        let rows = |tables| in_order(tables, &self.symbols).map(Vec::from).collect();
+        Ok(Some(Rows {
+            holding: rows(&outcome.answers),
+            undefined: rows(outcome.undefined.as_slice()),
+        }))
     }
 
     fn current_exercise(&self) -> Done<Exercise> {
@@ -93,9 +108,12 @@ impl Session {
     pub(super) fn check_exercise(&mut self, _: &str) -> Done {
         let exercise = self.current_exercise()?;
         let attempt = self.attempt(&exercise)?;
-        let Some(rows) = self.rows_of(&attempt)? else { return Ok(self.why(None)?.doc) };
-        let missing: Vec<_> = exercise.expected.iter().filter(|row| !rows.contains(row)).collect();
-        let extra: Vec<_> = rows.iter().filter(|row| !exercise.expected.contains(row)).collect();
+        let Some(found) = self.rows_of(&attempt)? else { return Ok(self.why(None)?.doc) };
+        let (rows, expected) = (&found.holding, &exercise.expected);
+        let missing = lacking(&expected.holding, rows);
+        let mut extra = lacking(rows, &expected.holding);
+        extra.extend(lacking(&found.undefined, &expected.undefined));
+        extra.retain(|row| !missing.contains(row));
         if missing.is_empty() && extra.is_empty() {
             if let Some(lesson) = &mut self.lesson {
                 lesson.exercise = None;
@@ -114,7 +132,10 @@ impl Session {
         if let Some(row) = extra.first() {
             doc.append(self.explain_extra(&exercise, &attempt, row)?);
         }
-        let advice = if exercise.asks_for_query {
+        let is_changed = !self.state.knowledge.is_same(&exercise.before.knowledge);
+        let advice = if exercise.asks_for_query && is_changed {
+            "You have changed the clauses, and only a query is wanted: `:undo` that."
+        } else if exercise.asks_for_query {
             "Ask another query."
         } else {
             "`:undo` takes back a clause."

@@ -7,8 +7,21 @@ use crate::engine::{Engine, Problem};
 use crate::export::rules::Dialect;
 use crate::export::{self, Target};
 use crate::lang::Language;
-use crate::logic::Query;
+use crate::logic::{Constant, Expr, Operator, Query, Symbols, Term};
 use crate::view::{Block, Doc, highlight, stages};
+
+/// Whether arithmetic may meet or give a number that is not whole.
+fn has_fractions(problem: &Problem, symbols: &Symbols) -> bool {
+    fn divides(expr: &Expr<Term>) -> bool {
+        matches!(expr, Expr::Apply(operator, sides) if *operator == Operator::Divide || sides.iter().any(divides))
+    }
+    let program = problem.relevant(symbols);
+    let is_fraction =
+        |value| matches!(symbols.get(value), Constant::Number(number) if !number.is_integer());
+    let mut tests = program.clauses.iter().flat_map(|clause| clause.comparisons());
+    tests.any(|test| divides(&test.left) || divides(&test.right))
+        || program.has_arithmetic() && program.constants(&problem.goal).into_iter().any(is_fraction)
+}
 
 impl Session {
     pub fn export(&mut self, target: Target, queries: &[Query]) -> Done<String> {
@@ -27,6 +40,11 @@ impl Session {
             Target::Prolog => Some(Dialect::Prolog),
         };
         let problem = self.problem(queries.first())?;
+        if target == Target::Prolog && has_fractions(&problem, &self.symbols) {
+            self.warn_of(
+                "Prolog's decimals are not exact, and 5.0 is not 5 there: answers may differ",
+            );
+        }
         let exported = match dialect {
             Some(dialect) => export::rules::export(&problem, dialect, &mut self.symbols),
             None => export::tptp::export(&problem, &self.symbols),
@@ -59,6 +77,9 @@ impl Session {
 
     fn export_c(&mut self, query: Option<&Query>) -> Done<String> {
         let problem = self.problem_for_c(query)?;
+        if let Some(doubt) = &problem.doubt {
+            return refuse(format!("there is no C for this problem: {doubt}"), "try `--to prolog`");
+        }
         if problem.deepens {
             return refuse(
                 "there is no C for this problem: its terms must be deepened step by step",

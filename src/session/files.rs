@@ -17,6 +17,17 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     })
 }
 
+/// Refuses an `output` that is the file `source`.
+pub fn spare(source: &Path, output: &Path) -> Result<(), Diagnostic> {
+    match (fs::canonicalize(source), fs::canonicalize(output)) {
+        (Ok(source), Ok(same)) if source == same && source.is_file() => {
+            let message = format!("{} is an input, and would be overwritten", output.display());
+            Err(Diagnostic::error(message).help("nothing was changed; name another file"))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // A link stays a link, and a device or a pipe is written to, not replaced.
     let path = fs::canonicalize(path).unwrap_or(path.into());

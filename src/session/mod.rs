@@ -161,6 +161,8 @@ pub struct Session {
     cut: Cell<bool>,
     /// The current entry's result may lack something.
     incomplete: bool,
+    /// A limit or Ctrl-C has ended some search of the current entry.
+    stopped: bool,
     /// The current entry has leave to overwrite a file.
     overwrite: bool,
 }
@@ -248,12 +250,15 @@ impl Session {
     fn run_and_log(&mut self, entry: &str) -> Done {
         self.cut.set(false);
         let folder = self.folder.clone();
+        let before = self.state.knowledge.clone();
+        self.stopped = false;
         let doc = self.run(entry)?;
         if self.cut.get() && !commands::is(entry, "more") {
             let shown = self.shown.take().unwrap_or(self.page().end());
             self.paged = Some(Paged { entry: entry.into(), shown });
         }
-        self.remember(entry, folder, &doc);
+        let was_stopped = self.stopped || self.interrupt.load(Ordering::Relaxed);
+        self.remember(entry, folder, &doc, was_stopped && self.state.knowledge.is_same(&before));
         Ok(doc)
     }
 

@@ -101,6 +101,12 @@ impl Session {
             let file = files::one_path(file);
             Some((what.trim(), drawer(&file)?, file))
         });
+        let extension = argument.rsplit_once('>').and_then(|(_, file)| file.rsplit_once('.'));
+        if let Some((_, kind @ ("png" | "jpg" | "jpeg" | "gif" | "pdf" | "html" | "txt"))) =
+            extension
+        {
+            return refuse(format!("a picture cannot be saved as .{kind}"), "use .svg or .dot");
+        }
         let what = saved.as_ref().map_or(argument, |(what, ..)| what);
         let (kind, query) = what.split_once(' ').unwrap_or((what, ""));
         let picture = self.picture(kind, query.trim())?;

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::notebook::{Cell, Notebook, fence};
 use super::{Done, Journal, Mode, Reply, Session, Setting, commands, files, refuse};
+use crate::logic::Diagnostic;
+use crate::logic::source::Origin;
 use crate::view::{Block, Doc, count, dim, terminal};
 
 /// The commands that `:recover` runs again: those that change the clauses or how they are read.
@@ -16,6 +18,8 @@ pub struct Logged {
     folder: PathBuf,
     /// What a query printed, which a replay must print again.
     answer: Option<String>,
+    /// It changed nothing and did not end, so a replay would only wait for it.
+    unfinished: bool,
 }
 
 impl Logged {
@@ -61,13 +65,13 @@ fn absolute(path: &Path) -> PathBuf {
 
 impl Session {
     /// Logs an entry that has succeeded, with paths that start in `folder`.
-    pub(super) fn remember(&mut self, entry: &str, folder: PathBuf, doc: &Doc) {
+    pub(super) fn remember(&mut self, entry: &str, folder: PathBuf, doc: &Doc, unfinished: bool) {
         if !self.is_kept(entry, doc) {
             return;
         }
         let answer =
             (entry.starts_with("?-") && self.trace.is_none()).then(|| terminal::plain(doc));
-        let logged = Logged { entry: entry.into(), folder, answer };
+        let logged = Logged { entry: entry.into(), folder, answer, unfinished };
         if let Some(journal) = &mut self.journal
             && let Err(error) = journal.append(&logged.entry_from(None))
         {
@@ -87,6 +91,14 @@ impl Session {
         }
         !self.syntax().is_command(entry)
             || commands::find(entry).is_ok_and(|(command, _)| command.saved)
+    }
+
+    /// Refuses a path that would put a result in the place of what it was made from.
+    pub fn spare_sources(&self, output: &Path) -> Result<(), Diagnostic> {
+        self.knowledge().units.iter().try_for_each(|unit| match &unit.source.origin {
+            Origin::File(source) => files::spare(source, output),
+            _ => Ok(()),
+        })
     }
 
     /// Asks first if the file exists. `command` is run again when the answer is yes.
@@ -130,7 +142,8 @@ impl Session {
         };
         let mut text = "# A qa-repl session\n".to_string();
         let mut differing = 0_usize;
-        for logged in &self.log {
+        let unfinished = self.log.iter().filter(|logged| logged.unfinished).count();
+        for logged in self.log.iter().filter(|logged| !logged.unfinished) {
             let entry = logged.entry_from(Some(&folder));
             let reply = replay.run_cell(&entry);
             self.budget().poll()?;
@@ -142,6 +155,10 @@ impl Session {
             if !output.is_empty() {
                 text += &format!("\n{}", fence("output", &output));
             }
+        }
+        if unfinished > 0 {
+            let searches = count(unfinished, "question");
+            self.warn_of(format!("the notebook leaves out {searches} that did not finish"));
         }
         if differing > 0 {
             self.warn_of(format!(

@@ -31,7 +31,8 @@ impl Session {
             doc.append(self.answers_doc(&report));
             return Ok(doc);
         }
-        let mut doc = Doc::of(dim(format!("{}. {KEYS}", count(trace.0.len(), "step"))));
+        let mut doc = self.view().rewriting_note(pipeline.as_deref());
+        doc.text(dim(format!("{}. {KEYS}", count(trace.0.len(), "step"))));
         doc.append(self.step_on(Box::new(Stepper { trace, pipeline, report, at: 0 }), "n")?);
         Ok(doc)
     }

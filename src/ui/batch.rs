@@ -151,8 +151,8 @@ impl Batch<'_> {
         self.console.stream(|out| view.write_answers(out, report, self.format))?;
         if for_reader {
             self.console.show(&view.verdict(report))?;
-        } else if !report.outcome.status.is_complete() && self.format != Format::Json {
-            self.console.warn(&view.verdict(report));
+        } else if self.format != Format::Json {
+            self.console.warn(&view.caveats(report));
         }
         Ok(())
     }
@@ -174,6 +174,9 @@ impl Batch<'_> {
 
     fn export(&mut self, target: Target, asked: &Asked, output: Option<&Path>) -> Ended {
         let queries = self.queries(asked)?;
+        if let Some(path) = output {
+            self.session.spare_sources(path)?;
+        }
         let text = self.session.export(target, &queries)?;
         match output {
             Some(path) => files::write_atomically(path, text.as_bytes())?,
@@ -218,6 +221,11 @@ impl Batch<'_> {
             self.console
                 .stream(|out| self.whole().write_models(out, &models, most, self.format, &budget))?
         };
+        let has_undefined =
+            models.parts.iter().flatten().any(|choice| !choice.undefined.is_empty());
+        if has_undefined && !counts && matches!(self.format, Format::Csv | Format::Tsv) {
+            self.console.warn(&Doc::of("warning: this format leaves out the undefined atoms"));
+        }
         if counts || self.format != Format::Table {
             self.say_if_incomplete(&status);
         }

@@ -120,7 +120,8 @@ impl Editor {
 
 fn read_plainly(editor: &mut rustyline::DefaultEditor, session: &Session) -> io::Result<Input> {
     let mut lines: Vec<String> = Vec::new();
-    while lines.is_empty() || !session.syntax().is_complete(&lines.join("\n")) {
+    // A paste comes as one line, which may hold several entries.
+    while lines.is_empty() || !session.syntax().ends_complete(&lines.join("\n")) {
         match editor.readline(if lines.is_empty() { session.prompt() } else { "... " }) {
             Ok(line) => lines.push(line),
             Err(ReadlineError::Eof) => return Ok(Input::End),

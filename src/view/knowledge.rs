@@ -83,6 +83,9 @@ impl View<'_> {
 
     pub fn added(&self, unit: &Unit) -> Doc {
         let name = &unit.source.name;
+        if unit.statement_count() == 0 {
+            return Doc::of(dim(format!("Added a directive ({name}).")));
+        }
         if !(1..=MOST_ECHOED).contains(&unit.statement_count()) {
             return Doc::of(dim(format!("Added {} ({name}).", census_of(unit))));
         }

@@ -207,13 +207,12 @@ impl<'p> Drawer<'_, 'p> {
         while let Some(&(step, _)) = self.steps.get(bottom).filter(|entry| entry.1 > CHAIN_ENDS) {
             bottom = step.body.iter().max_by_key(|premise| self.height(premise)).unwrap_or(bottom);
         }
+        let is_all_wanted = self.view.page.take == usize::MAX;
+        let more = if is_all_wanted { "too deep to draw" } else { self.view.page.more };
         self.view.cut.set(true);
         let skipped = count(height - self.height(bottom), "more step");
         Node::new(
-            line![
-                self.atom(atom),
-                dim(format!(", by a chain of {skipped} ({}) from", self.view.page.more))
-            ],
+            line![self.atom(atom), dim(format!(", by a chain of {skipped} ({more}) from"))],
             vec![self.derivation(bottom, 0)],
         )
     }

@@ -189,7 +189,8 @@ impl View<'_> {
             grid: Picture::Grid(panels),
             tree: Picture::Tree(self.search_tree(trace)),
         };
-        let mut doc = Doc(vec![Block::Player(Box::new(player))]);
+        let mut doc = self.rewriting_note(pipeline);
+        doc.0.push(Block::Player(Box::new(player)));
         if admitted > shown.end {
             doc.text(self.rest(admitted - shown.end));
         }
@@ -200,6 +201,20 @@ impl View<'_> {
             )));
         }
         doc
+    }
+
+    /// Says what the predicates of magic sets are, before steps or bits that name them.
+    pub fn rewriting_note(&self, pipeline: Option<&Pipeline>) -> Doc {
+        let Some(part) = pipeline.and_then(|pipeline| pipeline.magic.parts.first()) else {
+            return Doc::default();
+        };
+        let [whole, own, need] =
+            [part.whole, part.pred, part.need].map(|pred| self.pred(pred).plain());
+        Doc::of(dim(format!(
+            "These are the clauses of `:stage magic`, rewritten to do less work: {own} is the part \
+             of {whole} that is needed, and {need} says for which values. `:set magic off` runs \
+             them as you wrote them."
+        )))
     }
 
     /// The nodes are the tree events in order, so the player can reveal them one by one.

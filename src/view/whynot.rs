@@ -16,7 +16,7 @@ impl View<'_> {
         } else if why_not.derived.is_none() {
             "model: the facts, what the rules derive from them, and "
         } else if atoms.len() < derived.len() + why_not.chosen.len() {
-            "model: the facts, the atoms of other predicates, and "
+            "model (leaving out predicates that it does not use): the facts, and "
         } else {
             "model: the facts, and "
         };

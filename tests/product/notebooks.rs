@@ -114,6 +114,7 @@ fn a_wrong_attempt_is_explained() {
     attempt("flies(X) :- bird(X).").says("Too many: X = pingu").says("bird(pingu), a fact");
     attempt("flies(X) :- bird(X), tiny(X).").says("Missing: flies(tweety)").says("✗ tiny(tweety)");
     attempt(":solution\n:next\n?- small(X).").says("1 answer missing");
+    attempt("flies(tweety). flies(pingu) :- not flies(pingu).").says("Too many: X = pingu");
 }
 
 #[test]

@@ -36,8 +36,10 @@ pub struct Options {
     pub answers: u32,
     /// A variable that nothing binds stands for each constant, and not for any term.
     pub ranges_over_universe: bool,
-    /// `not` on an atom with a variable is doubtful, and does not mean "for no value".
+    /// No text is RDF or PSOA.
     pub strict: bool,
+    /// `not` on an atom with a variable is doubtful, and does not mean "for no value".
+    pub doubts_open_negation: bool,
 }
 
 impl Default for Options {
@@ -48,6 +50,7 @@ impl Default for Options {
             answers: 1000,
             ranges_over_universe: true,
             strict: true,
+            doubts_open_negation: true,
         }
     }
 }

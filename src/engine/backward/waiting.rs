@@ -125,7 +125,10 @@ impl Machine<'_, '_> {
         let holds = table.count == 0;
         // A proof for some value of a variable does not show that `not` fails for every value.
         let flounders = !holds && !self.is_ground(&table.goal);
-        if flounders && self.options.strict && self.symbols.role(atom.pred) == Role::User {
+        if flounders
+            && self.options.doubts_open_negation
+            && self.symbols.role(atom.pred) == Role::User
+        {
             self.doubt.get_or_insert(Doubt::Flounders(table.goal.clone()));
         }
         let next = holds.then_some(then);

@@ -64,6 +64,13 @@ pub fn export(
         });
     }
     let is_asp = dialect == Dialect::Asp;
+    let builds = problem.program.clauses.iter().any(|clause| clause.builds().next().is_some());
+    let is_endless = builds && !problem.options.backward.ranges_over_universe;
+    if is_asp && is_endless && !problem.options.first_order {
+        return Err(lacking(None)(
+            "clingo has no variables that stand for any term, as those of `member` do",
+        ));
+    }
     let mut program = if is_asp { problem.program.clone() } else { problem.relevant(symbols) };
     let target = if is_asp { Target::Asp } else { Target::Prolog };
     refuse_computed_terms(&program, &problem.goal, target, symbols)?;

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::columns::is_formatted;
 use super::options::delimiter_name;
 use super::rows::{Row, Rows};
 use super::{Options, is_number};
@@ -27,10 +28,7 @@ pub struct Layout {
 }
 
 fn sample(text: &str, start: usize, delimiter: u8, skip: usize) -> Vec<Row> {
-    let mut rows = Rows::starting_at(text, start, delimiter);
-    let mut row = Row::default();
-    let all = std::iter::from_fn(|| rows.read(&mut row).then(|| row.clone()));
-    all.skip(skip).take(SAMPLE_ROWS).collect()
+    Rows::starting_at(text, start, delimiter).skip(skip).take(SAMPLE_ROWS).collect()
 }
 
 /// The most common number of cells, the larger of two that are as common, and how many rows
@@ -87,9 +85,9 @@ fn header_evidence(rows: &[Row], width: usize) -> Option<&'static str> {
     (known * 2 >= width).then_some("it has usual column names")
 }
 
-/// A number in any spelling, also one that is kept as a name: `007`, `1,5`.
+/// A number in any spelling, also one that is kept as a name: `007`, `1,5`, `$4`.
 fn is_figure(cell: &str) -> bool {
-    is_number(&cell.replacen(',', ".", 1)) || cell.bytes().all(|byte| byte.is_ascii_digit())
+    is_number(cell) || is_formatted(cell) || cell.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Spreadsheets may name the delimiter in a first line such as `sep=;`.

@@ -1,6 +1,7 @@
 //! CSV and TSV files as the facts of one predicate. No row that holds anything is dropped without
 //! a word: it becomes a fact, is named in the note as a header or title, or is an error.
 
+mod columns;
 mod layout;
 mod options;
 mod rows;
@@ -13,9 +14,7 @@ pub use options::Options;
 use super::qa::lexer::{is_zero_padded, normalized, number_length};
 use super::qa::{MAX_ARITY, write};
 use super::{Language, Reader};
-use crate::logic::{
-    Constant, Diagnostic, Number, Severity, Source, Stop, Symbols, Table, Unit, Value,
-};
+use crate::logic::{Diagnostic, Number, Severity, Source, Stop, Symbols, Table, Unit, Value};
 use layout::Layout;
 use rows::{Row, Rows};
 
@@ -44,8 +43,13 @@ pub fn read(
     };
     reader.diagnostics.push(Diagnostic::new(Severity::Note, note));
     reader.diagnostics.extend(
-        (0..table.arity).filter_map(|column| mixed_column(&table, column, source, reader.symbols)),
+        (0..table.arity).filter_map(|column| {
+            columns::words_for_numbers(&table, column, source, reader.symbols)
+        }),
     );
+    if layout.delimiter == b';' && options.decimal_comma.is_none() {
+        reader.diagnostics.extend(columns::thousands(source, &layout));
+    }
     let mut unit = Unit::new(Arc::clone(source));
     if layout.width > 0 {
         unit.tables.push(Arc::new(table));
@@ -77,35 +81,6 @@ fn fill(
         }
     }
     Ok(())
-}
-
-/// A word among numbers is mostly a unit, a gap or another way to write a number. It would sort
-/// after all numbers without a sound.
-fn mixed_column(
-    table: &Table,
-    column: usize,
-    source: &Arc<Source>,
-    symbols: &Symbols,
-) -> Option<Diagnostic> {
-    let is_word = |row: &usize| {
-        !matches!(symbols.get(table.row(*row)[column]), Constant::Number(_))
-            && !is_zero_padded(symbols.text(table.row(*row)[column]))
-    };
-    let words = (0..table.len()).filter(is_word).count();
-    if 2 * words > table.len() {
-        return None;
-    }
-    let first = (0..table.len()).find(is_word)?;
-    let start = table.place(first)?.offset as usize;
-    let value = write::value(symbols, table.row(first)[column]);
-    let message = format!(
-        "column {} has numbers, but {words} of its values are names, such as {value}",
-        column + 1
-    );
-    let warning = Diagnostic::new(Severity::Warning(None), message)
-        .at(source, start..start + 1)
-        .label("in this row");
-    Some(warning.help("a name counts as larger than every number; write numbers as in 1200.5"))
 }
 
 /// Replaces `cells` with the row's values.
@@ -159,6 +134,16 @@ pub fn is_number(cell: &str) -> bool {
     !digits.is_empty() && number_length(digits) == digits.len() && !is_zero_padded(digits)
 }
 
+/// `1.200` or `1.200,5` without the points that part its thousands, if it has that form.
+fn ungrouped(cell: &str) -> Option<String> {
+    let whole = cell.split(',').next()?.trim_start_matches('-');
+    let (first, groups) = whole.split_once('.')?;
+    let plain = cell.replace('.', "");
+    let is_grouped =
+        (1..=3).contains(&first.len()) && groups.split('.').all(|group| group.len() == 3);
+    (is_grouped && is_number(&plain.replacen(',', ".", 1))).then_some(plain)
+}
+
 fn value(
     cell: &str,
     layout: &Layout,
@@ -171,6 +156,8 @@ fn value(
     // A typeset table has the minus sign U+2212.
     let plain =
         cell.strip_prefix('−').map(|digits| format!("-{digits}")).filter(|plain| is_number(plain));
+    let cell = plain.as_deref().unwrap_or(cell);
+    let plain = options.decimal_comma.filter(|&comma| comma).and_then(|_| ungrouped(cell));
     let cell = plain.as_deref().unwrap_or(cell);
     if is_number(cell) {
         return Ok(symbols.number(number(cell)?));

@@ -79,6 +79,15 @@ impl<'a> Rows<'a> {
     }
 }
 
+impl Iterator for Rows<'_> {
+    type Item = Row;
+
+    fn next(&mut self) -> Option<Row> {
+        let mut row = Row::default();
+        self.read(&mut row).then_some(row)
+    }
+}
+
 /// Whether a quote opens a value, and none closes it at a delimiter or at the end of a line.
 fn has_bad_quote(raw: &[u8], delimiter: u8) -> bool {
     let is_edge = |byte: Option<&u8>| byte.is_none_or(|&byte| byte == delimiter || byte == b'\n');

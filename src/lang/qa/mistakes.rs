@@ -216,6 +216,13 @@ impl Context<'_> {
                 "a name cannot start with a digit".into(),
                 format!("put it in quotes: '{before}{here}'"),
             ),
+            (_, Token::Name("if")) if outside => {
+                ("\"if\" is written `:-`".into(), "write `happy(X) :- rich(X).`".into())
+            }
+            (_, Token::Name(name @ ("rem" | "div"))) => (
+                format!("there is no operator `{name}`"),
+                "those for whole numbers are `//` and `mod`".into(),
+            ),
             _ if !starts_operand(found) => return None,
             _ if outside => (
                 format!("nothing joins `{here}` to what comes before it"),

@@ -40,7 +40,7 @@ pub fn read(
     reader: &mut Reader,
 ) -> Result<Vec<Input>, Stop> {
     let lowering = Lowering::new(source, language, reader);
-    if source.text.contains("#const") {
+    if lowering.has_constants() || source.text.contains("#const") {
         read_constants_first(lowering)
     } else {
         read_in_order(lowering, Route::Fast)

@@ -72,6 +72,7 @@ impl View<'_> {
             Format::Table if report.is_yes_or_no() => Ok(()),
             Format::Table => self.write_bindings(out, report),
             _ if report.is_yes_or_no() && is_unknown => Ok(()),
+            _ if report.is_yes_or_no() && report.undefined() > 0 => writeln!(out, "undefined"),
             _ if report.is_yes_or_no() => writeln!(out, "{}", outcome.count > 0),
             Format::Csv | Format::Tsv => self.write_delimited(out, report, format),
         }
@@ -155,6 +156,9 @@ impl View<'_> {
         }
         if report.count_only {
             object.insert("count".into(), outcome.count.into());
+            if report.three_valued {
+                object.insert("undefined_count".into(), report.undefined().into());
+            }
         }
         if let Some(clash) = &report.clash {
             self.clash_json(clash, &mut object);

@@ -28,6 +28,11 @@ pub struct Report {
 }
 
 impl Report {
+    /// How many rows are neither true nor false.
+    fn undefined(&self) -> usize {
+        self.outcome.undefined.as_ref().map_or(0, Table::len)
+    }
+
     fn is_yes_or_no(&self) -> bool {
         self.query.named.is_empty()
     }
@@ -111,9 +116,26 @@ impl View<'_> {
             Some(table) if !table.is_empty() => self.undefined(table, &variables, outcome),
             _ => self.summary(report),
         };
+        if report.undefined() > 0 && !outcome.status.is_complete() {
+            doc.append(self.summary(report));
+        }
         for (row, model) in outcome.witnesses.iter().take(self.page.take.min(MOST_WITNESSES)) {
             let link = if row.is_empty() { "in the sub-model " } else { " in the sub-model " };
             doc.text(line!["  ", self.bindings(&variables, row), dim(link), self.choice(model)]);
+        }
+        doc
+    }
+
+    /// What a count, or rows in CSV or TSV, do not tell.
+    pub fn caveats(&self, report: &Report) -> Doc {
+        let mut doc = Doc::default();
+        if report.undefined() > 0 {
+            let rows = count(report.undefined(), "undefined answer");
+            doc.text(line![styled(Style::Warning, "warning: "), format!("this leaves out {rows}")]);
+            doc.text(self.open_loops(&report.outcome.loops));
+        }
+        if !report.outcome.status.is_complete() {
+            doc.append(self.summary(report));
         }
         doc
     }

@@ -98,3 +98,23 @@ fn a_missing_compiler_is_named() {
     let mut command = sandbox.command(&["ask", "kb.qa", "--engine=c"]);
     Run::of(command.env("CC", "./no-such-cc")).exits(1).warns("compiler").warns("no-such-cc");
 }
+
+#[test]
+fn an_output_never_replaces_its_input() {
+    let sandbox = Sandbox::with("kb.qa", "p(a). ?- p(X).");
+    sandbox.write("book.md", "```qa\n:load kb.qa\n```\n");
+    for call in [
+        &["export", "--to=c", "kb.qa", "-o", "./kb.qa"][..],
+        &["run", "book.md", "--html", "book.md"],
+        &["run", "book.md", "--ipynb", "kb.qa"],
+    ] {
+        sandbox.run(call).exits(1).warns("is an input");
+    }
+    sandbox.run(&["run", "book.md"]).exits(0).says("1 fact");
+}
+
+#[test]
+fn the_nearest_miss_is_the_instance_that_the_equation_means() {
+    let sandbox = Sandbox::with("kb.qa", "n(0). n(Y) :- n(X), X < 5, Y = X + 1.");
+    sandbox.run(&["whynot", "kb.qa", "-q", "n(6)"]).says("✗ 5 < 5");
+}

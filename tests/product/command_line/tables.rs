@@ -84,3 +84,19 @@ fn the_shell_loads_a_table_under_another_name() {
     let run = Sandbox::with("t.csv", CLEAN).shell(":load t.csv as age\n?- age(X, 7).\n");
     run.exits(0).says("2 facts").says("X = zoë");
 }
+
+#[test]
+fn numbers_as_a_spreadsheet_formats_them_are_read_or_pointed_out() {
+    let ask = |text: &str, options: &[&str]| {
+        let call = [&["ask", "pay.csv", "-q", "pay(N, P), P > 1000"], options].concat();
+        Sandbox::with("pay.csv", text).run(&call).exits(0)
+    };
+    let grouped = "name;pay\nann;1.200\nbob;950\n";
+    ask(grouped, &[]).warns("may mean 1200");
+    ask(grouped, &["--set=decimal=comma"]).says("P = 1200 1 answer");
+    ask("ann;1.200,5\nbob;0,125\n", &["--set=decimal=comma"]).says("P = 1200.5 1 answer");
+    assert!(!ask("ann;1.200\nbob;0.5\n", &[]).err.contains("warning"));
+    for text in ["tea,\"4,5\"\ncake,\"12,5\"\n", "tea,$4.50\ncake,$12\n", "tea,5%\ncake,7 %\n"] {
+        ask(text, &[]).warns("2 of its values are names");
+    }
+}

@@ -122,3 +122,42 @@ fn a_list_without_models_says_what_is_at_fault() {
     let file = File::new("kb.qa", "a :- not b. b :- not a. c :- not c.");
     file.shell(":set semantics stable\n:models").says("no stable model").says("c :- not c.");
 }
+
+#[test]
+fn no_format_passes_an_undefined_atom_off_as_false() {
+    let file = File::new("kb.qa", "m(a, b). m(b, a). m(c, d). w(X) :- m(X, Y), not w(Y).");
+    file.ask("w(a)", &["--format=csv"]).exits(0).prints("undefined\n");
+    for option in ["--format=csv", "--format=tsv", "--count"] {
+        file.ask("w(X)", &[option]).exits(0).warns("leaves out 2 undefined answers");
+    }
+    assert_eq!(file.ask("w(X)", &["--count", "--format=json"]).json()["undefined_count"], 2);
+    file.run(&["models", "--format=csv"]).warns("undefined atoms");
+}
+
+#[test]
+fn a_comparison_shows_the_semantics_that_take_a_disjunction() {
+    let run = File::new("kb.qa", "a | b.").shell(":compare a");
+    run.exits(0).says("a takes no disjunction in some models takes no disjunction");
+}
+
+#[test]
+fn rdf_beside_a_clause_leaves_its_meaning_alone() {
+    let file = File::new(
+        "kb.qa",
+        "p(X). q(a). c(b). r(X) :- p(X), not q(X), c(X). s(X) :- p(X), not q(X).",
+    );
+    file.sandbox.write("data.ttl", "<http://e/a> <http://e/b> <http://e/c>.");
+    let ask = |query| file.sandbox.run(&["ask", "kb.qa", "data.ttl", "-q", query]);
+    ask("r(X)").exits(0).says("X = b 1 answer");
+    ask("s(X)").exits(0).says("X = b");
+}
+
+#[test]
+fn a_constant_holds_in_later_files_and_queries() {
+    let file = File::new("kb.lp", "#const n = 3. p(1..n). q(n).");
+    file.gives("p(X), X < n", &["1", "2"]).gives("q(n)", &["yes"]);
+    file.sandbox.write("more.lp", "r(n). s(X) :- p(X), X >= n.");
+    file.shell(":load more.lp\n?- r(X), s(X).").says("X = 3");
+    file.shell(":reset\nr(n).\n?- r(X).").says("X = n");
+    file.shell("#const m = 1.\n?- p(m).").says("yes");
+}

@@ -250,3 +250,21 @@ fn views() {
     snapshot("step-lists", "lists.qa", &[":step backwards([a], L)", "n", "m", "q"]);
     snapshot("why-lists", "lists.qa", &[":why factorial(2, 2)", ":whynot factorial(2, 3)"]);
 }
+
+#[test]
+fn a_computed_number_may_be_passed_to_any_clause() {
+    let file = prolog(
+        "max(X, Y, X) :- X >= Y. max(X, Y, Y) :- X < Y. same(X, X).
+         big(M) :- A is 2 * 4, max(A, 3, M). copy(B) :- A is 2 * 4, same(A, B).",
+    );
+    file.gives("big(M)", &["8"]).gives("copy(B)", &["8"]);
+    file.ask("big(M)", &["--engine=models"]).exits(3);
+    file.run(&["export", "--to=c", "-q", "big(M)"]).exits(1);
+}
+
+#[test]
+fn an_export_says_what_its_target_would_get_wrong() {
+    let file = prolog("q(X) :- member(X, [a, b]). e :- 0.3 =:= 0.1 + 0.2.");
+    file.run(&["export", "--to=asp", "-q", "q(X)"]).exits(1).warns("any term");
+    file.run(&["export", "--to=prolog", "-q", "e"]).exits(0).warns("not exact");
+}

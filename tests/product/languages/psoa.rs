@@ -149,3 +149,16 @@ fn the_graph_and_the_list_know_classes_and_slots() {
     file.shell(":list Adult").exits(0).says("?x#Adult :-");
     file.shell(":list age").exits(0).says("30");
 }
+
+#[test]
+fn a_relation_is_shared_with_a_table_or_refused_but_never_split() {
+    let rules = "likes(ann bob) Forall ?x ?y (liked(?y) :- likes(?x ?y))";
+    let ask = |more: &str, query: &str| {
+        let file = File::new("kb.psoa", &format!("RuleML(Assert( {rules} {more} ))"));
+        file.sandbox.write("likes.csv", "cy,dan\n");
+        file.sandbox.run(&["ask", "kb.psoa", "likes.csv", "-q", query])
+    };
+    ask("a#Per", "liked(?y)").exits(0).says("?y = _bob ?y = _dan");
+    ask("likes##knows", "liked(?y)").exits(1).warns("likes/2 is a plain relation");
+    ask("", "?p(?x ?y)").exits(1).warns("likes/2 is a plain relation");
+}

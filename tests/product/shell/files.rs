@@ -59,3 +59,21 @@ fn an_editor_that_fails_changes_nothing() {
     edit("false").warns("`false` failed").says("X = socrates");
     edit("./missing").warns("cannot start").says("X = socrates");
 }
+
+#[test]
+fn a_question_that_was_stopped_is_not_asked_again_to_save() {
+    let sandbox = Sandbox::with("kb.qa", "n(0). n(Y) :- n(X), Y = X + 1.");
+    let run = sandbox
+        .shell(":load kb.qa\n:set timeout 0.2\n?- n(X), X < 0.\n:set timeout 60\n:save s.md\n");
+    run.warns("leaves out 1 question");
+    assert!(!sandbox.read("s.md").contains("X < 0"));
+}
+
+#[test]
+fn a_trace_says_what_the_predicates_of_magic_sets_are() {
+    let sandbox = Sandbox::with(
+        "kb.qa",
+        "e(a, b). e(b, c). r(X, Y) :- e(X, Y). r(X, Z) :- e(X, Y), r(Y, Z).",
+    );
+    sandbox.shell(":load kb.qa\n:trace on\n?- r(a, X).\n").says("r_bf is the part of r");
+}

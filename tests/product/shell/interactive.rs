@@ -51,6 +51,13 @@ fn an_entry_may_span_lines() {
 }
 
 #[test]
+fn a_paste_may_end_in_a_command_in_the_plain_editor() {
+    let sandbox = Sandbox::new();
+    let mut terminal = Terminal::start(&sandbox, &["--plain"], &[]);
+    terminal.enter("\x1b[200~q(a).\r:why q(a)\x1b[201~", "a fact");
+}
+
+#[test]
 fn a_paste_may_hold_several_entries() {
     let sandbox = Sandbox::new();
     let mut terminal = Terminal::start(&sandbox, &[], &[]);

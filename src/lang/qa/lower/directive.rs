@@ -84,6 +84,7 @@ impl Lowering<'_, '_> {
             let Kind::Word(Token::Name(name)) = sides[0].kind else { return Err(misuse) };
             let value = scope.constant(&sides[1])?;
             self.context.constants.insert(name.into(), value);
+            self.unit.constants.insert(name.into(), value);
         }
         Ok(())
     }

@@ -39,20 +39,29 @@ pub struct Lowering<'a, 'r> {
 
 impl<'a, 'r> Lowering<'a, 'r> {
     pub fn new(source: &'a Arc<Source>, language: Language, reader: &'a mut Reader<'r>) -> Self {
+        let is_prolog = language == Language::Pl;
+        // A file that is read again replaces its old self.
+        let before = reader.earlier.iter().map(Arc::as_ref).chain(&reader.units);
+        let before = before.filter(|unit| unit.source.name != source.name);
+        let constants = before.flat_map(|unit| unit.constants.clone()).collect();
         Self {
             source,
             reader,
-            unit: Unit::new(Arc::clone(source)),
+            unit: Unit { is_prolog, ..Unit::new(Arc::clone(source)) },
             facts: Facts::default(),
             used: PredMap::default(),
             inputs: Vec::new(),
-            context: Context { is_prolog: language == Language::Pl, ..Context::default() },
+            context: Context { constants, is_prolog },
             formulas: Vec::new(),
         }
     }
 
     pub fn source(&self) -> &'a Arc<Source> {
         self.source
+    }
+
+    pub fn has_constants(&self) -> bool {
+        !self.context.constants.is_empty()
     }
 
     pub fn budget(&self) -> &'r Budget {

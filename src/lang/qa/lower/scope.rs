@@ -74,7 +74,6 @@ pub struct Scope<'a> {
 }
 
 /// What holds for all statements of a text.
-#[derive(Default)]
 pub struct Context {
     /// What `#const` has given names to.
     pub constants: FxHashMap<String, Value>,
