@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{Engine, Problem, Refusal, Semantics, backward, first_order};
 use crate::logic::{Atom, Clause, Role, Symbols, Term};
-use crate::pipeline::{Dependencies, Program};
+use crate::pipeline::flow::{self, passing_new_values};
+use crate::pipeline::{Dependencies, Goal, Program};
 
 fn refuse<T>(clause: Option<&Clause>, message: &str, help: &'static str) -> Result<T, Refusal> {
     Err(Refusal { message: message.into(), help, place: clause.and_then(|clause| clause.place) })
@@ -98,20 +99,22 @@ impl Problem {
         }
         self.deepens = false;
         if self.options.engine != Engine::Backward && self.needs_deepening(&relevant, symbols) {
-            return self.deepen(relevant);
+            return self.deepen(relevant, symbols);
         }
         Ok(())
     }
 
     /// Deepening knows neither `not` nor brave answers. Those get a plan over bits, which is right
     /// if it ends, unless a variable stands for terms that its universe lacks.
-    fn deepen(&mut self, relevant: Program) -> Result<(), Refusal> {
+    fn deepen(&mut self, relevant: Program, symbols: &Symbols) -> Result<(), Refusal> {
         self.deepens = !self.options.brave && !relevant.has_negation();
         if self.deepens && self.program.has_negation() {
             self.program = relevant;
-        } else if !self.deepens && !self.options.backward.ranges_over_universe {
+        } else if !self.deepens
+            && let Some(clause) = passing_new_values(&relevant, symbols)
+        {
             return refuse(
-                find(&relevant, builds),
+                Some(clause),
                 "with `not` or for brave answers, the model generator cannot let a variable stand \
                  for any term",
                 "give each variable its values by a body atom; in place of `member`, state facts",
@@ -163,9 +166,7 @@ impl Problem {
         };
         let is_open =
             |clause: &Clause| is_unbound(clause, symbols) && self.options.dialects.is_open(clause);
-        find(relevant, is_open).is_some()
-            || has_unbound_variable(relevant, symbols) && has_terms()
-            || self.is_given_results(relevant, symbols)
+        find(relevant, is_open).is_some() || has_unbound_variable(relevant, symbols) && has_terms()
     }
 
     /// Whether a Prolog clause such as `max(X, Y, X) :- X >= Y.` may be called with a computed
@@ -174,7 +175,9 @@ impl Problem {
         let takes = |clause: &Clause| {
             self.options.dialects.is_prolog(clause) && is_unbound(clause, symbols)
         };
-        find(relevant, takes).is_some() && relevant.has_arithmetic()
+        find(relevant, takes).is_some()
+            && relevant.has_arithmetic()
+            && passing_new_values(relevant, symbols).is_some()
     }
 
     /// Refuses a problem that needs both engines, or that the engine asked for cannot take.
@@ -223,7 +226,9 @@ impl Problem {
             (Engine::Backward, "clauses build function terms, which could go on without end")
         } else if any_term {
             (Engine::Backward, "a variable stands for any term")
-        } else if find(relevant, |clause| backward::takes_inputs(clause, symbols)).is_some() {
+        } else if find(relevant, |clause| backward::takes_inputs(clause, symbols)).is_some()
+            || self.is_given_results(relevant, symbols)
+        {
             (Engine::Backward, "a clause computes with values from its caller")
         } else if !strict && backward::may_be_endless(relevant, symbols) {
             (Engine::Backward, "a recursion computes numbers, which could go on without end")
@@ -242,8 +247,17 @@ impl Problem {
     /// Whether a formula's variable ranges over numbers that arithmetic has yet to compute.
     fn ranges_over_results(&self, relevant: &Program, symbols: &Symbols) -> bool {
         self.options.first_order
-            && relevant.has_arithmetic()
+            && self.program.has_arithmetic()
             && has_unbound_variable(relevant, symbols)
+    }
+
+    /// Whether an answer may be any term, of which a formula's variable ranges over endlessly many.
+    fn lists_all_terms(&self, relevant: &Program, symbols: &Symbols) -> bool {
+        let Goal::Pattern { atom, named } = &self.goal else { return false };
+        self.options.first_order
+            && !self.options.backward.ranges_over_universe
+            && !named.is_empty()
+            && flow::is_open(atom, relevant, symbols)
     }
 
     /// A plan over bits knows its universe beforehand, takes each term for a thing of its own, and
@@ -251,6 +265,7 @@ impl Problem {
     fn needs_deepening(&self, relevant: &Program, symbols: &Symbols) -> bool {
         self.terms_may_coincide(relevant, symbols)
             || self.ranges_over_results(relevant, symbols)
+            || self.lists_all_terms(relevant, symbols)
             || find(relevant, builds).is_some() && !terms_end(relevant, symbols)
     }
 

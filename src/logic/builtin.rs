@@ -128,10 +128,15 @@ impl<T: Copy> Comparison<T> {
         })
     }
 
-    /// An order takes a term such as `1 + 2` for its number; equality takes it as it is.
+    /// An order takes a term such as `1 + 2` for its number, if either side has one. Equality takes
+    /// it as it is.
     pub fn holds(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<bool, Fault> {
         let number = |side: &Expr<T>| side.number(symbols, value);
-        let is_computed = |leaf: T| self.comparator.is_order() && symbols.is_computed(value(leaf));
+        let is_computed = |leaf: T| {
+            self.comparator.is_order()
+                && symbols.is_computed(value(leaf))
+                && (number(&self.left).is_ok() || number(&self.right).is_ok())
+        };
         let plain = |side: &Expr<T>| side.leaf().filter(|&leaf| !is_computed(leaf));
         let order = match (plain(&self.left), plain(&self.right)) {
             (Some(a), Some(b)) => symbols.compare(value(a), value(b)),

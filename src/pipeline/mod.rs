@@ -6,6 +6,7 @@ pub mod address;
 pub mod approx;
 pub mod dependencies;
 mod estimate;
+pub mod flow;
 pub mod limit;
 pub mod magic;
 mod numbering;

@@ -8,6 +8,7 @@ use crate::export::rules::Dialect;
 use crate::export::{self, Target};
 use crate::lang::Language;
 use crate::logic::{Constant, Expr, Operator, Query, Symbols, Term};
+use crate::pipeline::Dependencies;
 use crate::view::{Block, Doc, highlight, stages};
 
 /// Whether arithmetic may meet or give a number that is not whole.
@@ -44,6 +45,11 @@ impl Session {
             self.warn_of(
                 "Prolog's decimals are not exact, and 5.0 is not 5 there: answers may differ",
             );
+        }
+        if dialect == Some(Dialect::PsoaProlog)
+            && Dependencies::of(&problem.relevant(&self.symbols)).negative_loops().next().is_some()
+        {
+            self.warn_of("the translation loops through `Naf`, so Prolog's answers may differ");
         }
         let exported = match dialect {
             Some(dialect) => export::rules::export(&problem, dialect, &mut self.symbols),

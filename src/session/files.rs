@@ -17,15 +17,13 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     })
 }
 
-/// Refuses an `output` that is the file `source`.
-pub fn spare(source: &Path, output: &Path) -> Result<(), Diagnostic> {
-    match (fs::canonicalize(source), fs::canonicalize(output)) {
-        (Ok(source), Ok(same)) if source == same && source.is_file() => {
-            let message = format!("{} is an input, and would be overwritten", output.display());
-            Err(Diagnostic::error(message).help("nothing was changed; name another file"))
-        }
-        _ => Ok(()),
-    }
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    a.is_file() && matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
+}
+
+pub fn would_replace_input(output: &Path) -> Diagnostic {
+    let message = format!("{} is an input, and would be overwritten", output.display());
+    Diagnostic::error(message).help("nothing was changed; name another file")
 }
 
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {

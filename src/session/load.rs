@@ -93,7 +93,11 @@ impl Session {
         let mut added = Vec::new();
         let mut errors = Vec::new();
         for load in loads {
-            match self.read_load(&load) {
+            // Each file is read after those before it, whose `#const` names it may use.
+            let before = std::mem::replace(&mut self.state.knowledge, state.knowledge.clone());
+            let read = self.read_load(&load);
+            self.state.knowledge = before;
+            match read {
                 Ok(units) => {
                     let units: Vec<Arc<Unit>> = units.into_iter().map(Arc::new).collect();
                     state.put(load, &units);
@@ -177,6 +181,11 @@ impl Session {
         self.load(loads)
     }
 
+    pub fn has_read(&self, file: &Path) -> bool {
+        let is_it = |unit: &Arc<Unit>| matches!(&unit.source.origin, Origin::File(source) if files::is_same(source, file));
+        self.knowledge().units.iter().any(is_it)
+    }
+
     pub(super) fn edit(&mut self, argument: &str) -> Done {
         self.allow("start an editor")?;
         let load = if argument.is_empty() {
@@ -191,6 +200,8 @@ impl Session {
         // A file that is loaded keeps its options, such as the predicate of a table.
         let entry = match self.state.loads.iter().rfind(|loaded| loaded.is_same_file(&load)) {
             Some(loaded) => format!(":reload {}", files::quoted(&loaded.name)),
+            // Another file brought it in, by `#input`, `Import` or `include`.
+            None if self.has_read(&load.path) => ":reload".into(),
             None => format!(":load {}", files::quoted(&load.name)),
         };
         self.run_and_log(&entry)

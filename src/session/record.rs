@@ -5,8 +5,6 @@ use std::path::{Path, PathBuf};
 
 use super::notebook::{Cell, Notebook, fence};
 use super::{Done, Journal, Mode, Reply, Session, Setting, commands, files, refuse};
-use crate::logic::Diagnostic;
-use crate::logic::source::Origin;
 use crate::view::{Block, Doc, count, dim, terminal};
 
 /// The commands that `:recover` runs again: those that change the clauses or how they are read.
@@ -91,14 +89,6 @@ impl Session {
         }
         !self.syntax().is_command(entry)
             || commands::find(entry).is_ok_and(|(command, _)| command.saved)
-    }
-
-    /// Refuses a path that would put a result in the place of what it was made from.
-    pub fn spare_sources(&self, output: &Path) -> Result<(), Diagnostic> {
-        self.knowledge().units.iter().try_for_each(|unit| match &unit.source.origin {
-            Origin::File(source) => files::spare(source, output),
-            _ => Ok(()),
-        })
     }
 
     /// Asks first if the file exists. `command` is run again when the answer is yes.

@@ -174,8 +174,8 @@ impl Batch<'_> {
 
     fn export(&mut self, target: Target, asked: &Asked, output: Option<&Path>) -> Ended {
         let queries = self.queries(asked)?;
-        if let Some(path) = output {
-            self.session.spare_sources(path)?;
+        if let Some(path) = output.filter(|path| self.session.has_read(path)) {
+            return Err(files::would_replace_input(path).into());
         }
         let text = self.session.export(target, &queries)?;
         match output {

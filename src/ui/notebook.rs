@@ -30,9 +30,10 @@ pub fn run(call: &Run, session: &mut Session, console: &Console) -> Ended {
     if call.update {
         return update(&notebook, &outputs, &call.notebook);
     }
-    if let Some(path) = call.html.as_ref().or(call.ipynb.as_ref()) {
-        files::spare(Path::new(&call.notebook), path)?;
-        session.spare_sources(path)?;
+    if let Some(path) = call.html.as_ref().or(call.ipynb.as_ref())
+        && (files::is_same(Path::new(&call.notebook), path) || session.has_read(path))
+    {
+        return Err(files::would_replace_input(path).into());
     }
     if let Some(path) = &call.html {
         files::write_atomically(path, page(&notebook, &replies).as_bytes())?;

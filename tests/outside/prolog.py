@@ -24,6 +24,10 @@ OPERATORS = """
     sum(a-(1+2)). sum(b-2*(3+4)). sum(c-5). sum(d-(7-(2-1))).
     small(K-V, N) :- sum(K-V), V < 10, N is V.
 """
+INPUTS = """
+    age(ann, 30). age(bob, 10). other(X, Y) :- X \\= Y. twice(N, M) :- M is 2 * N.
+    gap(X, Y, M) :- other(X, Y), age(X, A), age(Y, B), G is A - B, twice(G, M).
+"""
 VISITED = r"""
     edge(a, b). edge(b, a). edge(b, c).
     path(X, X, _, [X]).
@@ -57,6 +61,7 @@ CASES = [
     Case("numbers.qa", "small(X)", NUMBERS, portable=True),
     Case("operators.pl", "small(Pair, N)", OPERATORS, portable=True),
     Case("visited.pl", "path(a, c, [a], P)", VISITED, portable=True),
+    Case("inputs.pl", "gap(X, Y, M)", INPUTS, portable=True),
     Case("negation.qa", "p(X)", "n(1..3). e(1, 2). p(X) :- not e(X, _), n(X).", portable=True),
     Case("skolem.qa", "r(X, Y)", "A <: some r.B. a : A. r(b, c).", portable=True),
     Case("ground.qa", "p(a)", "p(X) :- q(X). q(a).", portable=True),

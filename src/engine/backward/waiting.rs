@@ -127,7 +127,7 @@ impl Machine<'_, '_> {
         let flounders = !holds && !self.is_ground(&table.goal);
         if flounders
             && self.options.doubts_open_negation
-            && self.symbols.role(atom.pred) == Role::User
+            && matches!(self.symbols.role(atom.pred), Role::User | Role::Auxiliary)
         {
             self.doubt.get_or_insert(Doubt::Flounders(table.goal.clone()));
         }

@@ -8,6 +8,8 @@ enum Goal<'c> {
     Call(&'c Literal),
     /// A test that is made only if its inputs have their values by now.
     IfKnown(&'c Literal),
+    /// Gives a variable each constant, unless the caller has given it a value.
+    UnlessKnown(&'c Literal),
 }
 
 /// How Prolog compares terms, and how it compares numbers.
@@ -92,6 +94,9 @@ impl Writer<'_> {
         let mut order: Vec<&Literal> =
             left.extract_if(.., |literal| matches!(literal, Literal::Build(_))).collect();
         let mut goals: Vec<Goal> = order.iter().copied().map(Goal::Call).collect();
+        if self.has_universe {
+            goals.extend(inputs.into_iter().map(Goal::UnlessKnown));
+        }
         // So many of those that are left have been passed over.
         let mut waiting = 0;
         while !left.is_empty() {
@@ -120,6 +125,10 @@ impl Writer<'_> {
         let literal = match goal {
             Goal::Call(literal) => return self.literal(literal, names),
             Goal::IfKnown(literal) => literal,
+            Goal::UnlessKnown(literal) => {
+                let var = self.terms(&literal.terms(), names)?.concat();
+                return Ok(format!("(nonvar({var}) -> true ; {})", self.literal(literal, names)?));
+            }
         };
         let inputs = match literal {
             Literal::Compare(test) if test.comparator == Comparator::Equal => {

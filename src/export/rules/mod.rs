@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::{Refusal, Target, lacking, refuse_computed_terms};
 use crate::engine::{Engine, Problem};
 use crate::logic::{Atom, Pred, Role, Symbols, Table, Term};
+use crate::pipeline::flow::passing_new_values;
 use crate::pipeline::{Dependencies, Goal, Program};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,6 +46,8 @@ struct Writer<'a> {
     dialect: Dialect,
     /// Variables that nothing binds are left to the caller.
     takes_inputs: bool,
+    /// A variable that nothing binds ranges over the constants, and not over all terms.
+    has_universe: bool,
     /// The predicate that lists what may be an answer, where there are Skolem symbols.
     named: Option<Pred>,
 }
@@ -65,8 +68,11 @@ pub fn export(
     }
     let is_asp = dialect == Dialect::Asp;
     let builds = problem.program.clauses.iter().any(|clause| clause.builds().next().is_some());
-    let is_endless = builds && !problem.options.backward.ranges_over_universe;
-    if is_asp && is_endless && !problem.options.first_order {
+    if is_asp
+        && builds
+        && !problem.options.first_order
+        && passing_new_values(&problem.program, symbols).is_some()
+    {
         return Err(lacking(None)(
             "clingo has no variables that stand for any term, as those of `member` do",
         ));
@@ -77,11 +83,12 @@ pub fn export(
     let named = problem.has_invented(symbols).then(|| list_names(&mut program, problem, symbols));
     let named = named.transpose().map_err(lacking(None))?;
     let takes_inputs = problem.options.engine == Engine::Backward && !is_asp;
-    let writer = Writer { symbols, dialect, takes_inputs, named };
+    let has_universe = !takes_inputs || problem.options.backward.ranges_over_universe;
+    let writer = Writer { symbols, dialect, takes_inputs, has_universe, named };
 
     let mut text = writer.start(&program).map_err(lacking(None))?;
     for table in &program.tables {
-        if takes_inputs && symbols.role(table.pred) == Role::Universe {
+        if !has_universe && symbols.role(table.pred) == Role::Universe {
             continue;
         }
         for row in 0..table.len() {

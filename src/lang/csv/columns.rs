@@ -17,7 +17,7 @@ fn warning(message: String, source: &Arc<Source>, start: usize) -> Diagnostic {
 }
 
 /// A number as a spreadsheet formats it: `4,5`, `1,200.50`, `$4.50`, `5 %`.
-pub fn is_formatted(cell: &str) -> bool {
+fn is_formatted(cell: &str) -> bool {
     let bare = cell.trim_matches(|c: char| "$€£¥%-+".contains(c) || c.is_whitespace());
     let has_format = cell.contains(|c| "$€£¥%,".contains(c));
     has_format

@@ -2,10 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::columns::is_formatted;
 use super::options::delimiter_name;
 use super::rows::{Row, Rows};
-use super::{Options, is_number};
+use super::{Options, is_number, ungrouped};
 use crate::lang::Language;
 
 const SAMPLE_ROWS: usize = 1000;
@@ -85,9 +84,11 @@ fn header_evidence(rows: &[Row], width: usize) -> Option<&'static str> {
     (known * 2 >= width).then_some("it has usual column names")
 }
 
-/// A number in any spelling, also one that is kept as a name: `007`, `1,5`, `$4`.
+/// A number in any spelling, also one that is kept as a name: `007`, `1,5`, `1.200,5`.
 fn is_figure(cell: &str) -> bool {
-    is_number(cell) || is_formatted(cell) || cell.bytes().all(|byte| byte.is_ascii_digit())
+    is_number(&cell.replacen(',', ".", 1))
+        || ungrouped(cell).is_some()
+        || cell.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Spreadsheets may name the delimiter in a first line such as `sep=;`.

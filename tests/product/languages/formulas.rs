@@ -303,3 +303,10 @@ fn a_small_variable_is_named_as_such() {
     let file = File::new("kb.qa", "∀x: cat(x) → pet(x).");
     file.run(&["check"]).exits(1).warns("a variable starts with a capital");
 }
+
+#[test]
+fn a_variable_of_a_formula_ranges_over_all_numbers_and_terms() {
+    let text = "forall X: p(X). n(1). m(Y) :- n(X), Y is X + 10. big :- p(X), X > 10.";
+    assert_eq!(File::new("kb.qa", text).ask("big", &["--format=json"]).answers().len(), 1);
+    File::new("kb.qa", "forall X: p(X). z(f(a)).").ask("p(X)", &[]).exits(3).says("X = f(f(a))");
+}

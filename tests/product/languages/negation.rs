@@ -158,6 +158,13 @@ fn a_constant_holds_in_later_files_and_queries() {
     file.gives("p(X), X < n", &["1", "2"]).gives("q(n)", &["yes"]);
     file.sandbox.write("more.lp", "r(n). s(X) :- p(X), X >= n.");
     file.shell(":load more.lp\n?- r(X), s(X).").says("X = 3");
+    file.sandbox.run(&["ask", "kb.lp", "more.lp", "-q", "r(X)"]).says("X = 3");
     file.shell(":reset\nr(n).\n?- r(X).").says("X = n");
     file.shell("#const m = 1.\n?- p(m).").says("yes");
+}
+
+#[test]
+fn a_negated_conjunction_without_its_values_is_no_complete_answer() {
+    let file = File::new("kb.qa", "p(X). u(f(b)). q(a). c(a). r(X) :- p(X), not (q(X), c(X)).");
+    file.ask("r(X)", &[]).exits(3);
 }

@@ -213,10 +213,45 @@ fn a_minus_before_a_bracket_is_a_functor() {
 }
 
 #[test]
-fn an_equation_takes_apart_what_has_its_value_sooner() {
-    let file = prolog("age(ann-20). who(K) :- age(P), P = K-_. both(K, V) :- age(P), K-V = P.");
+fn an_equation_that_could_not_compute_is_about_terms() {
+    let file = prolog(
+        "age(ann-20). who(K) :- age(P), P = K-_. both(K, V) :- age(P), K-V = P.
+         swap(P, Q) :- P = A-B, Q = B-A. find(K, [P | _], V) :- P = K-V.
+         either(X, Y) :- age(E), (E = X-Y ; E = Y-X).",
+    );
     assert_eq!(file.run(&["check"]).exits(0).err, "");
-    file.gives("who(K)", &["ann"]).gives("both(K, V)", &["ann 20"]);
+    file.gives("who(K)", &["ann"])
+        .gives("both(K, V)", &["ann 20"])
+        .gives("swap(3-1, Q)", &["1-3"])
+        .gives("find(a, [a-1], V)", &["1"])
+        .gives("either(X, Y)", &["20 ann", "ann 20"])
+        .gives("X-Y = 1-2", &["1 2"]);
+}
+
+#[test]
+fn an_equation_computes_whatever_the_order_of_goals() {
+    let file =
+        prolog("n(1..3). next(X, Y) :- n(Y), Y = X + 1. gap(G) :- G = A - B, n(A), n(B), A > B.");
+    file.gives("next(1, Y)", &["2"]).gives("gap(G)", &["1", "2"]);
+}
+
+#[test]
+fn terms_without_a_value_keep_their_order() {
+    prolog("v(a-b). v(b-c).").gives("v(X), v(Y), X < Y", &["a-b b-c"]);
+}
+
+#[test]
+fn an_unbound_variable_that_meets_only_constants_stays_on_bits() {
+    let file = prolog(
+        "e(a, b). e(b, a). cost(a, 1). cost(b, 1). same(X, X).
+         move(s(X), s(Y)) :- e(X, Y), \\+ same(X, Y), cost(X, C), C + 1 < 9.
+         win(X) :- move(X, Y), \\+ win(Y).",
+    );
+    assert_eq!(file.rows("win(X)", &["--semantics=stable", "--brave"]), ["s(a)", "s(b)"]);
+    file.run(&["export", "--to=asp", "-q", "win(X)"]).exits(0);
+    let file =
+        prolog("n(1..2). above(X, Y) :- X > Y. drop(D) :- above(X, Y), n(X), n(Y), D is X - Y.");
+    assert_eq!(file.rows("drop(D)", &["--engine=models"]), ["1"]);
 }
 
 #[test]

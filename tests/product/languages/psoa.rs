@@ -162,3 +162,9 @@ fn a_relation_is_shared_with_a_table_or_refused_but_never_split() {
     ask("likes##knows", "liked(?y)").exits(1).warns("likes/2 is a plain relation");
     ask("", "?p(?x ?y)").exits(1).warns("likes/2 is a plain relation");
 }
+
+#[test]
+fn an_export_that_loops_through_naf_says_so() {
+    let file = File::new("kb.psoa", "RuleML(Assert( p(b) p(a) :- Naf(Exists ?w (p(?w))) ))");
+    file.run(&["export", "--to=prolog", "-q", "p(?s)"]).exits(0).warns("loops through `Naf`");
+}

@@ -40,3 +40,16 @@ fn an_edited_table_keeps_its_predicate() {
         crate::sandbox::Run::of(&mut command).exits(0).says("X = bob, Y = 2 1 answer");
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn an_edited_input_replaces_its_old_rows() {
+    let sandbox = Sandbox::with("t.csv", "ann,1\n");
+    sandbox.write("kb.qa", "#input \"t.csv\" as t.");
+    sandbox.write("editor", "echo bob,2 > \"$1\"");
+    sandbox.write("entries", ":load kb.qa\n:edit t.csv\n?- t(X, Y).\n");
+    let mut command = sandbox.command(&[]);
+    command.env_remove("VISUAL").env("EDITOR", "sh editor");
+    command.stdin(std::fs::File::open(sandbox.path("entries")).unwrap());
+    crate::sandbox::Run::of(&mut command).exits(0).says("X = bob, Y = 2 1 answer");
+}

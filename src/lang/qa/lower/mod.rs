@@ -1,6 +1,7 @@
 //! Syntax trees to the clauses, tables and queries of a unit.
 
 mod directive;
+mod equation;
 pub mod formulas;
 mod scope;
 mod term;
@@ -40,9 +41,9 @@ pub struct Lowering<'a, 'r> {
 impl<'a, 'r> Lowering<'a, 'r> {
     pub fn new(source: &'a Arc<Source>, language: Language, reader: &'a mut Reader<'r>) -> Self {
         let is_prolog = language == Language::Pl;
-        // A file that is read again replaces its old self.
+        // A file that is read again keeps its place.
         let before = reader.earlier.iter().map(Arc::as_ref).chain(&reader.units);
-        let before = before.filter(|unit| unit.source.name != source.name);
+        let before = before.take_while(|unit| unit.source.name != source.name);
         let constants = before.flat_map(|unit| unit.constants.clone()).collect();
         Self {
             source,

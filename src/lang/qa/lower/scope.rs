@@ -39,21 +39,12 @@ impl Argument {
     }
 }
 
-/// Where a variable has stood so far. The later, the surer that it has a value in Prolog.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Met {
-    Nowhere,
-    InHead,
-    InBody,
-}
-
 pub struct Variable {
     pub name: Value,
     /// The bytes of its first occurrence.
     pub first: Range<usize>,
     pub occurrences: usize,
     pub only_negated: bool,
-    met: Met,
 }
 
 pub struct Scope<'a> {
@@ -63,8 +54,6 @@ pub struct Scope<'a> {
     pub context: &'a Context,
     /// Whether the goal being read is under `not`.
     negated: bool,
-    /// The part of the statement that is being read.
-    part: Met,
     pub variables: Vec<Variable>,
     /// Equations that stand for arithmetic and function terms in argument positions.
     pub equations: Vec<Literal>,
@@ -96,7 +85,6 @@ impl<'a> Scope<'a> {
             symbols,
             context,
             negated: false,
-            part: Met::InHead,
             variables: Vec::new(),
             equations: Vec::new(),
             uses: Vec::new(),
@@ -120,7 +108,6 @@ impl<'a> Scope<'a> {
     pub fn clause(&mut self, heads: &[Node], body: Option<&Node>) -> Read<(Clause, Body)> {
         let heads = heads.iter().map(|head| self.head(head)).collect::<Read<_>>()?;
         let for_heads = Body::of(std::mem::take(&mut self.equations));
-        self.part = Met::InBody;
         let body = match body {
             Some(body) => vec![self.goal(body)?, for_heads],
             None => vec![for_heads],
@@ -267,11 +254,6 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn met(&self, text: &str) -> Met {
-        let is_named = |known: &&Variable| self.symbols.text(known.name) == text && text != "_";
-        self.variables.iter().find(is_named).map_or(Met::Nowhere, |known| known.met)
-    }
-
     /// The variable of this name. Each `_` is a new one.
     pub fn variable(&mut self, text: &str, node: &Node) -> Read<Var> {
         let name = self.symbols.name(text);
@@ -282,17 +264,10 @@ impl<'a> Scope<'a> {
         }
         let index = known.unwrap_or_else(|| {
             let first = bytes_of(node, self.statement);
-            self.variables.push(Variable {
-                name,
-                first,
-                occurrences: 0,
-                only_negated: true,
-                met: self.part,
-            });
+            self.variables.push(Variable { name, first, occurrences: 0, only_negated: true });
             self.variables.len() - 1
         });
         self.variables[index].occurrences += 1;
-        self.variables[index].met = self.part;
         self.variables[index].only_negated &= self.negated;
         Ok(index as Var)
     }

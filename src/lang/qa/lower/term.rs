@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::bytes_of;
-use super::scope::{Met, Read, Scope};
+use super::scope::{Read, Scope};
 use crate::lang::qa::grammar::{Kind, Node};
 use crate::lang::qa::lexer::{Token, normalized, unescape};
 use crate::lang::{ground_compound, n3};
@@ -16,18 +15,8 @@ fn apply(operator: Operator, a: Expr<Term>, b: Expr<Term>) -> Expr<Term> {
     Expr::Apply(operator, Box::new([a, b]))
 }
 
-/// Whether its operands are all numbers and variables, so that it could have a value.
-fn is_sum(node: &Node) -> bool {
-    match &node.kind {
-        Kind::Word(token) => matches!(token, Token::Number(_) | Token::Var(_)),
-        Kind::Negative(inner) => is_sum(inner),
-        Kind::Arithmetic(_, sides) => sides.iter().all(is_sum),
-        _ => false,
-    }
-}
-
 /// The operator and its operands. The number `-4` has none, and `-(4)` has.
-fn operation<'n, 's>(node: &'n Node<'s>) -> Option<(Operator, &'n [Node<'s>])> {
+pub fn operation<'n, 's>(node: &'n Node<'s>) -> Option<(Operator, &'n [Node<'s>])> {
     match &node.kind {
         Kind::Arithmetic(operator, sides) => Some((*operator, &sides[..])),
         Kind::Negative(inner)
@@ -131,34 +120,6 @@ impl Scope<'_> {
                 .error(node, "this is no function of arithmetic")
                 .help("those are + - * / // mod abs min max; to build a term, use `=`")),
         }
-    }
-
-    /// The sides of `=` or `!=`.
-    pub fn equation(&mut self, left: &Node, right: &Node) -> Read<(Expr<Term>, Expr<Term>)> {
-        let (of_left, of_right) = (self.least_met(left), self.least_met(right));
-        Ok((self.equated(left, of_left < of_right)?, self.equated(right, of_right < of_left)?))
-    }
-
-    /// How far the tree's variables have all been met.
-    fn least_met(&self, node: &Node) -> Met {
-        let met = |token: &Token| match token {
-            Token::Var(name) => Some(self.met(&normalized(name))),
-            _ => None,
-        };
-        let tokens = &self.statement.tokens[node.tokens.into_range()];
-        tokens.iter().filter_map(met).min().unwrap_or(Met::InBody)
-    }
-
-    /// In Prolog too a side computes, unless it can only be a term or it `takes_apart` the other,
-    /// which has its value sooner: `age(P), P = K-V`.
-    fn equated(&mut self, node: &Node, takes_apart: bool) -> Read<Expr<Term>> {
-        if self.context.is_prolog && operation(node).is_some() {
-            if takes_apart || !is_sum(node) {
-                return self.argument(node).map(Expr::Leaf);
-            }
-            self.computed_sides.push(bytes_of(node, self.statement));
-        }
-        self.expr(node)
     }
 
     /// What follows `is`. In Prolog a variable there may hold a term such as `1 + 2`, and adding

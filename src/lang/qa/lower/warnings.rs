@@ -27,7 +27,7 @@ impl Scope<'_> {
     }
 
     pub fn warnings(&self, clause: &Clause) -> Vec<Diagnostic> {
-        if self.takes_operator_for_functor(clause) {
+        if !self.context.is_prolog && self.takes_operator_for_functor(clause) {
             let message = "an operator in an argument here computes a number; it builds no term";
             let warning = Diagnostic::lint(Lint::Operator, message)
                 .at(self.source, self.statement.whole())
