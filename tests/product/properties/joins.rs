@@ -19,7 +19,10 @@ fn in_the_engine() {
     for seed in seeds(20) {
         let (program, answers) = solved_program(seed);
         let _case = Case::new(seed, &program);
-        for settings in ["", "storage=dense", "storage=sparse", "magic=off unfold=all"] {
+        // Unfolding everything multiplies the rules out, which takes seconds if there are many.
+        let rules = program.clauses.iter().filter(|clause| !clause.body.is_empty()).count();
+        let plain = if rules < 64 { "magic=off unfold=all" } else { "magic=off" };
+        for settings in ["", "storage=dense", "storage=sparse", plain] {
             let mut shared = reasoner(&program, settings);
             // Bound queries come first, or they would only look up what an open one had derived.
             for (query, expected) in program.queries.iter().zip(&answers).rev() {

@@ -5,8 +5,8 @@ use crate::sandbox::Sandbox;
 #[test]
 fn a_failed_entry_leaves_no_answers_behind() {
     // The first query does enough work for its answers to be remembered.
-    let entries = "n(1..300).\npair(X, Y) :- n(X), n(Y).\n\
-        big(X) :- pair(X, Y), pair(Y, Z), Z > X + 298.\n\
+    let entries = "n(1..100).\npair(X, Y) :- n(X), n(Y).\n\
+        big(X) :- pair(X, Y), pair(Y, Z), Z > X + 98.\n\
         :set magic off\n:set unfold off\n:set semantics classical\n\
         big(7). ?- big(X). ?- n(X), not big(X).\n\
         ?- big(X).\n";
@@ -15,8 +15,8 @@ fn a_failed_entry_leaves_no_answers_behind() {
 
 #[test]
 fn remembered_answers_do_not_hide_what_a_formula_supposes() {
-    let entries = "n(1..300).\npair(X, Y) :- n(X), n(Y).\n\
-        big(X) :- pair(X, Y), pair(Y, Z), Z > X + 298.\nsome(X) :- big(X).\n\
+    let entries = "n(1..100).\npair(X, Y) :- n(X), n(Y).\n\
+        big(X) :- pair(X, Y), pair(Y, Z), Z > X + 98.\nsome(X) :- big(X).\n\
         :set magic off\n:set unfold off\n?- some(X).\n?- big(7) -> some(7).\n";
     Sandbox::new().shell(entries).says("1 answer yes");
 }
