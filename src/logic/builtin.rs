@@ -3,6 +3,7 @@
 
 use std::cmp::Ordering;
 
+use super::number::small;
 use super::{Constant, Fault, Number, Operator, Symbols, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -89,6 +90,25 @@ impl<T: Copy> Expr<T> {
         }
     }
 
+    /// The value, if every leaf and every step is a 64-bit integer.
+    #[inline(always)]
+    fn integer(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Option<i64> {
+        match self {
+            Self::Leaf(leaf) => symbols.integer(value(*leaf)),
+            Self::Apply(operator, sides) => Self::integer_result(*operator, sides, symbols, value),
+        }
+    }
+
+    /// It stands apart from `integer` so that leaves, which most operands are, cost no call.
+    fn integer_result(
+        operator: Operator,
+        [left, right]: &[Self; 2],
+        symbols: &Symbols,
+        value: &impl Fn(T) -> Value,
+    ) -> Option<i64> {
+        small(operator, left.integer(symbols, value)?, right.integer(symbols, value)?)
+    }
+
     /// The expression's value, interning a computed number.
     pub fn value(
         &self,
@@ -130,7 +150,21 @@ impl<T: Copy> Comparison<T> {
 
     /// An order takes a term such as `1 + 2` for its number, if either side has one. Equality takes
     /// it as it is.
+    #[inline]
     pub fn holds(&self, symbols: &Symbols, value: &impl Fn(T) -> Value) -> Result<bool, Fault> {
+        if let Some(left) = self.left.integer(symbols, value)
+            && let Some(right) = self.right.integer(symbols, value)
+        {
+            return Ok(self.comparator.accepts(left.cmp(&right)));
+        }
+        self.holds_of_any_values(symbols, value)
+    }
+
+    fn holds_of_any_values(
+        &self,
+        symbols: &Symbols,
+        value: &impl Fn(T) -> Value,
+    ) -> Result<bool, Fault> {
         let number = |side: &Expr<T>| side.number(symbols, value);
         let is_computed = |leaf: T| {
             self.comparator.is_order()

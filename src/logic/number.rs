@@ -163,7 +163,8 @@ impl Number {
 }
 
 /// The result in 64 bits, when there is one.
-fn small(operator: Operator, a: i64, b: i64) -> Option<i64> {
+#[inline]
+pub(super) fn small(operator: Operator, a: i64, b: i64) -> Option<i64> {
     match operator {
         Operator::Add => a.checked_add(b),
         Operator::Subtract => a.checked_sub(b),

@@ -192,9 +192,10 @@ impl Symbols {
         self.entries.list.len()
     }
 
+    #[inline]
     pub fn integer(&self, value: Value) -> Option<i64> {
-        match self.get(value) {
-            Constant::Number(Number::Int(int)) => Some(*int),
+        match self.entries.list[value.0 as usize] {
+            Entry::Number(Number::Int(int)) => Some(int),
             _ => None,
         }
     }
