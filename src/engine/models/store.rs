@@ -130,14 +130,11 @@ impl<'a> Store<'a> {
             }
             return;
         }
-        let is_new = |(source, target): (&u64, &u64)| source & !target != 0;
-        let Some(first) = source.iter().zip(&*target).position(is_new) else { return };
-        let last = source.iter().zip(&*target).rposition(is_new).unwrap_or(first);
-        for ((target, fresh), source) in target.iter_mut().zip(&mut self.fresh[span]).zip(source) {
-            *fresh |= source & !*target;
-            *target |= source;
+        let changed = words::merge(source, target, &mut self.fresh[span]);
+        if changed.is_empty() {
+            return;
         }
-        let words = offset + first as u32..offset + last as u32 + 1;
+        let words = offset + changed.start..offset + changed.end;
         let at = *contents.fresh_at.entry(row).or_insert_with(|| {
             contents.fresh_rows.push(Change { row, words: words.clone() });
             contents.fresh_rows.len() - 1
