@@ -28,8 +28,8 @@ pub struct Body {
 
 #[derive(Clone)]
 pub struct Order {
-    /// The atoms to loop over, outermost first.
-    pub visits: Vec<(usize, Form)>,
+    /// The loops over atoms, outermost first.
+    pub visits: Vec<Visit>,
     /// The variable whose values are taken a row at a time, by the atoms that hold it.
     pub row: Option<Slot>,
     pub cost: f64,
@@ -39,11 +39,13 @@ pub struct Order {
 }
 
 /// One way to read an atom next.
-struct Visit {
-    form: Form,
+#[derive(Clone, Copy)]
+pub struct Visit {
+    pub atom: usize,
+    pub form: Form,
     cost: f64,
     /// Its matches for each way so far.
-    fanout: f64,
+    pub fanout: f64,
 }
 
 impl Body {
@@ -105,15 +107,15 @@ impl Body {
             self.bind_computed(&mut order.bound);
             let forced = first.take();
             let candidates = left.iter().filter(|&&at| forced.is_none_or(|first| first == at));
-            let visits = candidates.map(|&at| (at, self.visit(&self.atoms[at], &order, catalog)));
+            let visits = candidates.map(|&at| self.visit(at, &order, catalog));
             let weight = |visit: &Visit| visit.cost + 10.0 * visit.fanout * order.ways;
-            let best = visits.min_by(|(_, a), (_, b)| weight(a).total_cmp(&weight(b)));
-            let Some((at, visit)) = best else { return order };
-            left.retain(|&other| other != at);
-            order.visits.push((at, visit.form));
+            let best = visits.min_by(|a, b| weight(a).total_cmp(&weight(b)));
+            let Some(visit) = best else { return order };
+            left.retain(|&other| other != visit.atom);
+            order.visits.push(visit);
             order.cost += visit.cost;
             order.ways = (order.ways * visit.fanout).min(LARGEST);
-            for &arg in &self.atoms[at].args {
+            for &arg in &self.atoms[visit.atom].args {
                 order.bound[arg as usize] = true;
             }
         }
@@ -145,7 +147,8 @@ impl Body {
     }
 
     /// The cheapest way to read an atom next.
-    fn visit(&self, access: &Access, order: &Order, catalog: &Catalog) -> Visit {
+    fn visit(&self, atom: usize, order: &Order, catalog: &Catalog) -> Visit {
+        let access = &self.atoms[atom];
         let relation = access.relation;
         let own = catalog.form(access.relation);
         let is_bound = |column: usize| order.bound[access.args[column] as usize];
@@ -170,6 +173,6 @@ impl Body {
             Some((form, catalog.price(relation, form)? + order.ways * each(form)))
         });
         let (form, cost) = priced.min_by(|(_, a), (_, b)| a.total_cmp(b)).unwrap_or((own, 0.0));
-        Visit { form, cost, fanout: if free.is_empty() { fanout.min(1.0) } else { fanout } }
+        Visit { atom, form, cost, fanout: if free.is_empty() { fanout.min(1.0) } else { fanout } }
     }
 }

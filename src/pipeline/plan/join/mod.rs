@@ -3,11 +3,14 @@
 mod rows;
 
 use super::catalog::{Catalog, Form};
-use super::order::{Body, Order, SMALL_GRID};
+use super::order::{Body, Order, SMALL_GRID, Visit};
 use super::{Access, Action, Binds, Rel, Slot, Source, Step};
 use crate::logic::{Build, Comparison, Literal, Term};
 use crate::pipeline::Domain;
 use rows::{Reads, row_variable};
+
+/// A visit with up to so many matches is more of a filter than a loop.
+const SMALL_FANOUT: f64 = 2.0;
 
 pub struct Nest {
     pub steps: Vec<Step>,
@@ -74,15 +77,10 @@ impl Builder<'_, '_> {
             None => delta,
         };
         if let Some(access) = &delta {
-            self.read_delta(access, order.row);
+            self.read_delta(access, order);
         }
         self.settle();
-        for &(at, form) in &order.visits {
-            if let Some(access) = self.atoms[at].take() {
-                self.visit(access, form);
-                self.settle();
-            }
-        }
+        self.visit_all(&order.visits);
         if let (Some(var), Action::Add(heads)) = (order.row, &action) {
             action = Action::AddRow(heads[0].clone(), self.last_row(var, delta.as_ref()));
         }
@@ -111,7 +109,7 @@ impl Builder<'_, '_> {
         slots.into_iter().map(bind).collect()
     }
 
-    fn read_delta(&mut self, access: &Access, row_action: Option<Slot>) {
+    fn read_delta(&mut self, access: &Access, order: &Order) {
         let Some(row) = self.catalog.layout(access.relation).row() else {
             let binds = self.bind(access.args.clone());
             self.steps.push(Step::Scan { access: access.clone(), binds, source: Source::Delta });
@@ -125,8 +123,30 @@ impl Builder<'_, '_> {
         if self.is_bound(var) {
             // The atom may be an old one, which costs a little work and changes nothing.
             self.steps.push(Step::Test { access: access.clone(), present: true });
-        } else if row_action != Some(var) {
+        } else if order.row != Some(var) {
+            self.visit_all(self.once_per_row(&order.visits, var));
             self.bits(access.clone(), var, Reads::Delta);
+        }
+    }
+
+    /// The first visits, as far as they can be made once for a row of `var` and not for each bit:
+    /// they do not need `var` or what is computed from it, and hardly multiply the rows to read.
+    fn once_per_row<'v>(&self, visits: &'v [Visit], var: Slot) -> &'v [Visit] {
+        let is_independent = |visit: &&Visit| {
+            self.builtins.is_empty()
+                && visit.fanout <= SMALL_FANOUT
+                && !self.body.atoms[visit.atom].args.contains(&var)
+        };
+        &visits[..visits.iter().take_while(is_independent).count()]
+    }
+
+    /// Makes those of the visits whose atoms no step has dealt with.
+    fn visit_all(&mut self, visits: &[Visit]) {
+        for visit in visits {
+            if let Some(access) = self.atoms[visit.atom].take() {
+                self.visit(access, visit.form);
+                self.settle();
+            }
         }
     }
 
